@@ -1,0 +1,48 @@
+// Package bipartite finds certified global optima of quadratic programs whose
+// many indicator variables interact only through a few free ones.
+package bipartite
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/arrange/arrange"
+)
+
+// Problem is
+//
+//	minimize  ½xᵀDx + ½yᵀGy + xᵀFy + Aᵀx + Bᵀy + λᵀz + Constant
+//
+// over x ∈ ℝⁿ, y ∈ ℝᵐ and z ∈ {0,1}ⁿ, with xᵢ = 0 wherever zᵢ = 0. The
+// quadratic must be convex: G − FᵀD⁻¹F is positive semidefinite.
+type Problem struct {
+	D []float64  // the diagonal, positive
+	F mat.Matrix // n×m; nil if n or m is 0
+	G mat.Matrix // m×m, symmetric; nil if m is 0
+	A []float64
+	B []float64
+	// Lambda is the price of zᵢ = 1: one for all, or one for each.
+	Lambda   []float64
+	Constant float64
+}
+
+// Options steer the search.
+type Options = arrange.Options
+
+// Result is the best solution found, and what is proved about it.
+type Result struct {
+	arrange.Outcome
+	X, Y []float64
+	Z    []bool
+}
+
+// UnboundedError reports that the objective falls without end along the
+// direction (X, Y), with every z set to 1.
+type UnboundedError struct {
+	X, Y []float64
+}
+
+func (e *UnboundedError) Error() string {
+	return fmt.Sprintf("the problem is unbounded: the objective falls without end along y = %v, x = -D⁻¹Fy", e.Y)
+}
