@@ -11,6 +11,8 @@
 // because (Σ sᵢ|xᵢ|)² ≤ (d+1) Σ sᵢ²xᵢ².
 package cholesky
 
+//go:generate go run -C ../gen ./cholesky -pkg cholesky -out ../cholesky/cholesky_amd64.s -stubs ../cholesky/cholesky_amd64.go
+
 import "math"
 
 const (

@@ -6,6 +6,8 @@
 // caller must settle in another way.
 package keysort
 
+//go:generate go run -C ../gen ./keysort -pkg keysort -out ../keysort/keysort_amd64.s -stubs ../keysort/keysort_amd64.go
+
 import (
 	"math"
 	"math/bits"

@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package keysort
 
 // Without the assembly, all of the work is left to the callers' Go loops.

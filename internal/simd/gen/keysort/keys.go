@@ -1,0 +1,80 @@
+package main
+
+import (
+	"math"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// notGreater is the comparison NGT_UQ, which holds for NaN.
+const notGreater = 0x1a
+
+func element(base, index reg.Register, size uint8) operand.Mem {
+	return operand.Mem{Base: base, Index: index, Scale: size}
+}
+
+func pack() {
+	function("packAVX2", "func(keys, values *float64, n int, mask uint64)", "is Pack for a multiple of four values.")
+	keys, values, mask := argument("keys"), argument("values"), spread("mask")
+	highest := constant("highest", math.Float64bits(math.MaxFloat64))
+	lowest := constant("lowest", math.Float64bits(-math.MaxFloat64))
+	indices, step, zero := constant("indices", 0, 1, 2, 3), constant("step", lanes), build.YMM()
+	build.VXORPD(zero, zero, zero)
+	count(argument("n"), lanes, func(i reg.Register) {
+		v := build.YMM()
+		build.VADDPD(element(values, i, 8), zero, v) // turns −0 into +0
+		build.VMINPD(highest, v, v)                  // takes highest for NaN
+		build.VMAXPD(lowest, v, v)
+		build.VANDNPD(v, mask, v)
+		build.VORPD(indices, v, v)
+		build.VMOVUPD(v, element(keys, i, 8))
+		build.VPADDQ(step, indices, indices)
+	})
+	leave()
+}
+
+func unpack() {
+	function("unpackAVX2", "func(indices *int32, keys *float64, n int, mask uint64)", "is Unpack for a multiple of four keys.")
+	indices, keys, mask := argument("indices"), argument("keys"), spread("mask")
+	lowWords := constant("lowWords", 2<<32, 6<<32|4)
+	count(argument("n"), lanes, func(i reg.Register) {
+		v := build.YMM()
+		build.VPAND(element(keys, i, 8), mask, v)
+		build.VPERMD(v, lowWords, v)
+		build.VMOVDQU(v.AsX(), element(indices, i, 4))
+	})
+	leave()
+}
+
+func nearTies() {
+	function("nearTiesAVX2", "func(ties *int32, keys *float64, pairs int, relative, absolute float64) (found int)",
+		"is NearTies for a multiple of four pairs.")
+	ties, keys := argument("ties"), argument("keys")
+	relative, absolute := spread("relative"), spread("absolute")
+	unsigned := constant("unsigned", math.MaxInt64)
+	found := build.GP64()
+	build.XORQ(found, found)
+	count(argument("pairs"), lanes, func(i reg.Register) {
+		low, high := load(element(keys, i, 8)), load(element(keys, i, 8).Offset(8))
+		gap := binary(build.VSUBPD, high, low)
+		size := binary(build.VADDPD, binary(build.VANDPD, low, unsigned), binary(build.VANDPD, high, unsigned))
+		margin := binary(build.VADDPD, binary(build.VMULPD, size, relative), absolute)
+		build.VCMPPD(operand.U8(notGreater), margin, gap, gap)
+		near, index := build.GP32(), build.GP64()
+		build.VMOVMSKPD(gap, near)
+		build.TESTL(near, near)
+		build.JZ(operand.LabelRef("apart"))
+		// Ties come in no pattern: store every index, and keep those whose bit is set.
+		for lane := range lanes {
+			build.LEAQ(operand.Mem{Base: i, Disp: lane}, index)
+			build.MOVL(index.As32(), element(ties, found, 4))
+			build.SHRL(operand.U8(1), near)
+			build.ADCQ(operand.U8(0), found)
+		}
+		build.Label("apart")
+	})
+	build.Store(found, build.ReturnIndex(0))
+	leave()
+}
