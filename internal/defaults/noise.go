@@ -14,6 +14,8 @@ const (
 	inlier = 2.5
 	// reweightings bounds the rounds of fitting the inliers and rescaling.
 	reweightings = 5
+	// farWeight is the share of the full price below which a row is clearly remote.
+	farWeight = 0.7
 )
 
 // noise describes the errors of the good rows.
@@ -146,15 +148,13 @@ func centralFirst(rows []int, leverage Leverage) (ordered []int, central int) {
 	return append(ordered, far...), len(ordered)
 }
 
-var farWeight = 0.7
-
 // rawScale returns the least trimmed squares fit, and the deviation of the
 // normal errors that would on average leave its residuals.
 func rawScale(ctx context.Context, e *trimmedSquares, m matrix) ([]float64, float64) {
 	best := descend(ctx, e, concentrate(ctx, e, m), m, 2)
 	n, h, p := m.rows, e.quorum(m), m.cols-1
 	variance := best.objective * float64(h) / float64(h-p) / trimmedVariance(1, float64(h)/float64(n))
-	return best.estimate, math.Sqrt(variance) * scaleCorrection(n, p)
+	return best.estimate, math.Sqrt(variance) * rawCorrection(n, h, p)
 }
 
 // reweight refits the rows within inlier scales of the fit. The raw scale is
@@ -176,7 +176,7 @@ func reweight(ctx context.Context, e *trimmedSquares, m matrix, theta []float64,
 		}
 		scale = math.Sqrt(sum / float64(len(e.picked)-p) / truncation)
 	}
-	return theta, scale
+	return theta, scale * reweightedCorrection(m.rows, p)
 }
 
 // exactScale stands in for a scale of zero, and counts the rows off the exact
