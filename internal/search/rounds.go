@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"container/heap"
 	"math"
+	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/arrange/arrange/internal/pool"
 )
@@ -19,20 +21,17 @@ const (
 )
 
 // frontier is a heap of the open regions, in a total order.
-type frontier struct {
-	state      *State
-	depthFirst bool
-}
+type frontier struct{ state *State }
 
-func (f *frontier) Len() int { return len(f.state.Open) }
+func (f frontier) Len() int { return len(f.state.Open) }
 
-func (f *frontier) Swap(i, j int) {
+func (f frontier) Swap(i, j int) {
 	f.state.Open[i], f.state.Open[j] = f.state.Open[j], f.state.Open[i]
 }
 
-func (f *frontier) Less(i, j int) bool {
+func (f frontier) Less(i, j int) bool {
 	a, b := &f.state.Open[i], &f.state.Open[j]
-	if f.depthFirst && a.Depth != b.Depth {
+	if f.state.round.depthFirst && a.Depth != b.Depth {
 		return a.Depth > b.Depth
 	}
 	if order := cmp.Or(cmp.Compare(a.Bound, b.Bound), cmp.Compare(a.Depth, b.Depth), cmp.Compare(a.Group, b.Group)); order != 0 {
@@ -41,84 +40,131 @@ func (f *frontier) Less(i, j int) bool {
 	return string(a.Key) < string(b.Key)
 }
 
-func (f *frontier) Push(region any) { f.state.Open = append(f.state.Open, region.(Region)) }
+func (f frontier) Push(region any) { f.state.Open = append(f.state.Open, region.(Region)) }
 
-func (f *frontier) Pop() any {
+func (f frontier) Pop() any {
 	last := len(f.state.Open) - 1
 	region := f.state.Open[last]
 	f.state.Open[last], f.state.Open = Region{}, f.state.Open[:last]
 	return region
 }
 
-// rounds advances a state one round at a time.
-type rounds struct {
-	frontier
-	newExplorer func() Explorer
-	explorers   []Explorer
-	gap         float64
-	prove       bool
-	stop        atomic.Bool
-	played      int
-}
-
-func newRounds(state *State, newExplorer func() Explorer, workers int, gap float64) *rounds {
-	r := &rounds{frontier: frontier{state: state}, newExplorer: newExplorer, gap: gap}
-	r.explorers = make([]Explorer, min(pool.Size(workers), roundSize))
-	heap.Init(&r.frontier)
-	return r
+// round is how far a state is in its sequence of rounds.
+type round struct {
+	played     int
+	depthFirst bool
+	// unplayed counts the regions at the end of Open that the current round has
+	// drawn but not yet explored.
+	unplayed int
+	// incumbents are those at the start of that round, which all its tasks see.
+	incumbents []Candidate
+	// heaped says that the other open regions are in heap order.
+	heaped bool
 }
 
 // effort starts with short turns, which spread the first regions over the
 // workers and share early incumbents, and lengthens them as the search goes on.
-func (r *rounds) effort() float64 {
-	return min(1, math.Ldexp(1, r.played-9))
-}
+func (r *round) effort() float64 { return math.Ldexp(1, min(0, r.played-9)) }
 
-// play runs one round and returns its tasks, merged into the state.
-func (r *rounds) play(effort float64, final bool) []Task {
-	if open := r.Len(); (open > openCap && !r.depthFirst) || (open < openCap/2 && r.depthFirst) {
-		r.depthFirst = !r.depthFirst
-		heap.Init(&r.frontier)
+// draw takes the current round's remaining tasks out of Open, or else a new round's.
+func (s *State) draw(effort float64) []Task {
+	r, open := &s.round, frontier{s}
+	rest := len(s.Open) - r.unplayed
+	regions := slices.Clone(s.Open[rest:])
+	s.Open, r.unplayed = s.Open[:rest], 0
+	if len(regions) == 0 && ((rest > openCap && !r.depthFirst) || (rest < openCap/2 && r.depthFirst)) {
+		r.depthFirst, r.heaped = !r.depthFirst, false
 	}
-	tasks := make([]Task, min(r.Len(), roundSize))
-	for i := range tasks {
-		region := heap.Pop(&r.frontier).(Region)
+	if !r.heaped {
+		heap.Init(open)
+		r.heaped = true
+	}
+	if len(regions) == 0 {
+		regions = make([]Region, min(rest, roundSize))
+		for i := range regions {
+			regions[i] = heap.Pop(open).(Region)
+		}
+		r.incumbents = s.Incumbents()
+	}
+	gap, allowance := s.Gap, 0.0
+	if len(r.incumbents) > 1 {
+		total := 0.0
+		for _, incumbent := range r.incumbents {
+			total += incumbent.Value
+		}
+		gap, allowance = 0, s.Gap*math.Abs(total)/float64(len(r.incumbents))
+	}
+	tasks := make([]Task, len(regions))
+	for i, region := range regions {
 		tasks[i] = Task{
-			Region: region, Effort: effort, Final: final, Prove: r.prove,
-			best: r.state.Groups[region.Group].Best, gap: r.gap, closed: math.Inf(1), stop: &r.stop,
-		}
-		if groups := len(r.state.Groups); groups > 1 {
-			tasks[i].gap, tasks[i].allowance = 0, r.gap*math.Abs(r.state.Objective())/float64(groups)
+			Region: region, Effort: effort, Prove: s.Prove,
+			best: r.incumbents[region.Group], gap: gap, allowance: allowance, closed: math.Inf(1),
 		}
 	}
-	pool.Each(len(r.explorers), len(tasks), func(worker, i int) { r.explore(worker, &tasks[i]) })
-	for i := range tasks {
-		r.merge(&tasks[i])
-	}
-	r.played++
 	return tasks
 }
 
-func (r *rounds) explore(worker int, task *Task) {
-	if task.Stopped() && !task.Final {
-		task.Defer(task.Region)
-		return
+// settle merges the tasks that were played, and puts the others back.
+func (s *State) settle(played, unplayed []Task) {
+	for i := range played {
+		task := &played[i]
+		group := &s.Groups[task.Region.Group]
+		if improves(task.best.Value, group.Best.Value) {
+			group.Best = task.best
+		}
+		group.Closed = min(group.Closed, task.closed)
+		for _, region := range task.deferred {
+			heap.Push(frontier{s}, region)
+		}
+		s.Nodes += task.Nodes
+		s.Cells += task.Cells
 	}
-	if r.explorers[worker] == nil {
-		r.explorers[worker] = r.newExplorer()
+	for i := range unplayed {
+		s.Open = append(s.Open, unplayed[i].Region)
 	}
-	r.explorers[worker].Explore(task)
+	if s.round.unplayed = len(unplayed); len(unplayed) == 0 {
+		s.round.played++
+		s.round.incumbents = nil
+	}
 }
 
-func (r *rounds) merge(task *Task) {
-	group := &r.state.Groups[task.Region.Group]
-	if improves(task.best.Value, group.Best.Value) {
-		group.Best = task.best
+// turn says how to play a round.
+type turn struct {
+	effort float64
+	final  bool
+	// stop ends the tasks, and firstStop those that the workers take first.
+	stop, firstStop *atomic.Bool
+	// pause, if set, is the time after which no further task begins.
+	pause time.Time
+	// whole throws away a task that was stopped, since where it stopped is chance.
+	whole bool
+}
+
+// play runs a round, or the start of one, and returns the tasks that it merged.
+func (c *Crew) play(state *State, how turn) []Task {
+	tasks := state.draw(how.effort)
+	done := make([]bool, len(tasks))
+	pool.Each(len(c.explorers), len(tasks), func(worker, i int) {
+		task := &tasks[i]
+		task.Final, task.stop = how.final, how.firstStop
+		if i >= len(c.explorers) {
+			if task.stop = how.stop; !how.pause.IsZero() && time.Now().After(how.pause) {
+				return
+			}
+		}
+		if task.Stopped() {
+			return
+		}
+		if c.explorers[worker] == nil {
+			c.explorers[worker] = c.newExplorer()
+		}
+		c.explorers[worker].Explore(task)
+		done[i] = !how.whole || !task.Stopped()
+	})
+	played := slices.Index(done, false)
+	if played < 0 {
+		played = len(tasks)
 	}
-	group.Closed = min(group.Closed, task.closed)
-	for _, region := range task.deferred {
-		heap.Push(&r.frontier, region)
-	}
-	r.state.Nodes += task.Nodes
-	r.state.Cells += task.Cells
+	state.settle(tasks[:played], tasks[played:])
+	return tasks[:played]
 }

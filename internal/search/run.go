@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/arrange/arrange"
 	"github.com/arrange/arrange/certificate"
+	"github.com/arrange/arrange/internal/checkpoint"
 )
 
 // Job is a problem as the driver sees it.
@@ -29,8 +31,16 @@ type Job struct {
 	Resolution func(solution Candidate) float64
 }
 
-// progressInterval is the least time between two progress reports.
-const progressInterval = 50 * time.Millisecond
+// Driver does the work of Run, with options that are valid and have their defaults.
+type Driver func(ctx context.Context, job Job, opts arrange.Options) (Candidate, arrange.Outcome, error)
+
+type driverKey struct{}
+
+// WithDriver returns a context under which Run hands its job to a driver. That is
+// how a search that spans processes gets at the job of any model.
+func WithDriver(ctx context.Context, driver Driver) context.Context {
+	return context.WithValue(ctx, driverKey{}, driver)
+}
 
 // Run searches until the gap closes or the context ends.
 func Run(ctx context.Context, job Job, opts arrange.Options) (Candidate, arrange.Outcome, error) {
@@ -40,70 +50,137 @@ func Run(ctx context.Context, job Job, opts arrange.Options) (Candidate, arrange
 	if opts.Workers < 0 {
 		return Candidate{}, arrange.Outcome{}, fmt.Errorf("the number of workers is %d; it must be 0 or more", opts.Workers)
 	}
-	if opts.Gap == 0 {
-		opts.Gap = arrange.DefaultGap
+	opts.Gap, opts.Method = cmp.Or(opts.Gap, arrange.DefaultGap), cmp.Or(opts.Method, arrange.Auto)
+	if driver, _ := ctx.Value(driverKey{}).(Driver); driver != nil {
+		return driver(WithDriver(ctx, nil), job, opts) // a search within the job is an ordinary one
 	}
+	r := &run{job: job, opts: opts, began: time.Now()}
+	solution, outcome, err := r.search(ctx)
+	if err != nil {
+		return Candidate{}, arrange.Outcome{}, err
+	}
+	outcome.Warnings = append(outcome.Warnings, r.warnings...)
+	return solution, outcome, nil
+}
+
+// Begin starts a job's search, under options that have their defaults.
+func Begin(ctx context.Context, job Job, opts arrange.Options) (*State, error) {
 	began := time.Now()
 	state, err := job.Start(ctx)
 	if err != nil {
-		return Candidate{}, arrange.Outcome{}, err
+		return nil, err
 	}
-	newExplorer, err := job.Prepare(ctx, state)
+	state.Gap, state.Prove, state.Seconds = opts.Gap, opts.Certificate != nil, time.Since(began).Seconds()
+	return state, nil
+}
+
+// run is one call of Run.
+type run struct {
+	job   Job
+	opts  arrange.Options
+	began time.Time
+
+	state    *State
+	store    *Store // nil without a checkpoint
+	resumed  bool
+	warnings []string
+}
+
+func (r *run) start(ctx context.Context) (err error) {
+	r.state, err = Begin(ctx, r.job, r.opts)
+	return err
+}
+
+func (r *run) search(ctx context.Context) (Candidate, arrange.Outcome, error) {
+	release, err := r.open(ctx)
 	if err != nil {
 		return Candidate{}, arrange.Outcome{}, err
 	}
-	game := newRounds(state, newExplorer, opts.Workers, opts.Gap)
-	defer context.AfterFunc(ctx, func() { game.stop.Store(true) })()
-	var reported time.Time
-	for len(state.Open) > 0 && ctx.Err() == nil {
-		if opts.Progress != nil && time.Since(reported) >= progressInterval {
-			state.Seconds, reported = time.Since(began).Seconds(), time.Now()
-			opts.Progress(state.progress())
-		}
-		game.play(game.effort(), false)
+	defer release()
+	// A resumed run must make progress and a certificate must be finished, so
+	// both need working explorers past the context's end.
+	preparing, began := ctx, time.Now()
+	if r.resumed || r.opts.Certificate != nil {
+		preparing = context.WithoutCancel(ctx)
 	}
-	state.Seconds = time.Since(began).Seconds()
-	solution := job.Solution(state)
-	return solution, conclude(state, job, solution, opts.Gap), nil
-}
-
-func (s *State) stats() arrange.Stats {
-	return arrange.Stats{Method: s.Method, Cells: s.Cells, Nodes: s.Nodes, Seconds: s.Seconds}
-}
-
-func (s *State) progress() arrange.Progress {
-	left := 0.0
-	for _, region := range s.Open {
-		left += region.Share
+	crew, err := NewCrew(preparing, r.job, r.state, r.opts.Workers)
+	if err != nil {
+		return Candidate{}, arrange.Outcome{}, err
 	}
-	value, bound := s.Objective(), s.LowerBound()
-	return arrange.Progress{Objective: value, LowerBound: bound, Gap: RelativeGap(value, bound), Done: max(0, 1-left), Stats: s.stats()}
-}
-
-// conclude says what a state proves about a solution.
-func conclude(state *State, job Job, solution Candidate, gap float64) arrange.Outcome {
-	// The objective is itself rounded, so it is a bound only from one float below.
-	bound := state.LowerBound()
-	if bound >= solution.Value {
-		bound = solution.Value
-		if bound != 0 {
-			bound = math.Nextafter(bound, math.Inf(-1))
+	r.state.Seconds += time.Since(began).Seconds()
+	var prover *Prover
+	if r.opts.Certificate != nil {
+		if prover, err = NewProver(r.opts.Certificate, r.job, r.state); err != nil {
+			return Candidate{}, arrange.Outcome{}, err
 		}
 	}
-	out := arrange.Outcome{
-		Status: arrange.Limit, Objective: solution.Value, LowerBound: bound,
-		Gap: RelativeGap(solution.Value, bound), Stats: state.stats(),
+	if err := r.advance(ctx, crew, prover); err != nil {
+		return Candidate{}, arrange.Outcome{}, err
 	}
-	if len(state.Open) > 0 {
-		return out
+	if prover != nil {
+		return prover.Conclude(crew, r.state)
 	}
-	if out.Gap <= max(gap, arrange.DefaultGap) || (job.Resolution != nil && solution.Value-bound <= job.Resolution(solution)) {
-		out.Status = arrange.Optimal
+	solution, outcome := Conclude(r.job, r.state)
+	return solution, outcome, nil
+}
+
+// open starts or resumes the search, and returns what unlocks its checkpoint.
+func (r *run) open(ctx context.Context) (release func(), err error) {
+	if r.opts.Checkpoint == "" {
+		return func() {}, r.start(ctx)
 	}
-	if out.Gap > gap {
-		out.Warnings = append(out.Warnings, fmt.Sprintf(
-			"the search finished, but rounding keeps the gap at %.2g (%.2g absolute), above the %.2g asked for",
-			out.Gap, solution.Value-bound, gap))
+	file := checkpoint.File{Path: r.opts.Checkpoint, Kind: CheckpointKind, Owner: r.job.Definition().Digest()}
+	lock, err := file.Lock()
+	if err != nil {
+		return nil, err
 	}
-	return out
+	if lock.Unsupported {
+		r.warnings = append(r.warnings, fmt.Sprintf("the file system of %s has no locks, so nothing keeps two runs from using it at once", file.Path))
+	}
+	if err := r.resume(ctx, file); err != nil {
+		lock.Release()
+		return nil, err
+	}
+	if !r.store.current {
+		_ = r.store.Save() // the store keeps count of failures
+	}
+	return lock.Release, nil
+}
+
+func (r *run) advance(ctx context.Context, crew *Crew, prover *Prover) error {
+	hooks := Hooks{Progress: r.opts.Progress, Insist: r.resumed, Reserve: prover != nil}
+	if prover != nil {
+		hooks.Record = prover.Record
+	}
+	if r.store == nil {
+		return crew.Advance(ctx, r.state, hooks)
+	}
+	if prover != nil {
+		if err := r.store.Replay(prover.Record); err != nil {
+			return err
+		}
+	}
+	// The certificate is written as the search goes, and not from the journal at
+	// the end, so that neither is lost when the other's disk is full.
+	var unwritten error
+	hooks.Pace, hooks.Save = checkpoint.NewPace(), func() { _ = r.store.Save() }
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	hooks.Record = func(record []byte) error {
+		if prover != nil && unwritten == nil {
+			if unwritten = prover.Record(record); unwritten != nil {
+				cancel() // and journal the rest of the round, which the state has already merged
+			}
+		}
+		return r.store.Record(record)
+	}
+	finished := len(r.state.Open) == 0
+	if err := crew.Advance(ctx, r.state, hooks); err != nil {
+		return err
+	}
+	if !finished {
+		hooks.Save()
+	}
+	r.warnings = append(r.warnings, r.store.warnings()...)
+	return unwritten
 }

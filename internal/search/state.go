@@ -3,7 +3,8 @@
 //
 // The search runs in rounds. A round's tasks are chosen, and their results
 // merged, in an order that does not depend on the workers or on timing, so one
-// problem always gives one tree and one solution.
+// problem always gives one tree and one solution. A search that is saved in the
+// middle of a round resumes there, so interruptions do not change the tree either.
 package search
 
 import "math"
@@ -46,6 +47,13 @@ type State struct {
 
 	Nodes, Cells int64
 	Seconds      float64
+
+	// Gap is the relative gap at which regions are closed, and Prove says that
+	// every task leaves a record for a certificate. The driver sets both.
+	Gap   float64
+	Prove bool
+
+	round round
 }
 
 // NewState starts a search of one group.
@@ -76,6 +84,26 @@ func (s *State) LowerBound() float64 {
 		sum = math.Nextafter(sum+bound, math.Inf(-1))
 	}
 	return sum
+}
+
+// Adopt takes, for each group, the candidate of the same index if it is better,
+// and reports whether any was.
+func (s *State) Adopt(candidates []Candidate) (improved bool) {
+	for g := range min(len(s.Groups), len(candidates)) {
+		if improves(candidates[g].Value, s.Groups[g].Best.Value) {
+			s.Groups[g].Best, improved = candidates[g], true
+		}
+	}
+	return improved
+}
+
+// Incumbents returns each group's best candidate.
+func (s *State) Incumbents() []Candidate {
+	incumbents := make([]Candidate, len(s.Groups))
+	for g, group := range s.Groups {
+		incumbents[g] = group.Best
+	}
+	return incumbents
 }
 
 // RelativeGap returns the distance between a value and its lower bound,
