@@ -1,0 +1,35 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/arrange/arrange"
+	"github.com/arrange/arrange/internal/capped"
+	"github.com/arrange/arrange/internal/search"
+)
+
+// method is one exact search.
+type method struct {
+	applies func(*capped.Problem) error
+	start   func(context.Context, *capped.Problem, search.Candidate, int) (*search.State, error)
+	prepare func(context.Context, *capped.Problem, *search.State, int) (func() search.Explorer, error)
+	// proves reports that the method can write a certificate.
+	proves bool
+}
+
+var methods = map[arrange.Method]method{
+	// One line for each method.
+}
+
+// lookUp returns a method, if it applies to the problem and the options.
+func lookUp(name arrange.Method, p *capped.Problem, opts arrange.Options) (method, error) {
+	found, known := methods[name]
+	switch {
+	case !known:
+		return method{}, fmt.Errorf("%w: %q is not one of auto, sweep, boxes and rows", arrange.ErrMethod, name)
+	case opts.Certificate != nil && !found.proves:
+		return method{}, fmt.Errorf("%w: %s cannot write a certificate; use auto, boxes or rows", arrange.ErrMethod, name)
+	}
+	return found, found.applies(p)
+}
