@@ -31,6 +31,7 @@ func (s *State) Encode(e *checkpoint.Encoder) {
 	e.Bool(s.round.depthFirst)
 	e.Int(int64(s.round.unplayed))
 	EncodeCandidates(e, s.round.incumbents)
+	e.Float(s.round.scale)
 }
 
 // DecodeState reads what Encode wrote. The state is of use only if the decoder
@@ -49,7 +50,7 @@ func DecodeState(d *checkpoint.Decoder) *State {
 	d.Require(s.Gap >= 0 && !math.IsInf(s.Gap+s.Seconds, 0), "a number is out of range")
 	s.round = round{
 		played: int(d.Int(0, math.MaxInt-1)), depthFirst: d.Bool(),
-		unplayed: int(d.Int(0, int64(len(s.Open)))), incumbents: DecodeCandidates(d),
+		unplayed: int(d.Int(0, int64(len(s.Open)))), incumbents: DecodeCandidates(d), scale: number(d),
 	}
 	d.Require(s.round.unplayed == 0 || len(s.round.incumbents) == len(s.Groups), "its round has no incumbents")
 	return s

@@ -26,10 +26,12 @@ type Crew struct {
 
 // NewCrew prepares a job's explorers for a state.
 func NewCrew(ctx context.Context, job Job, state *State, workers int) (*Crew, error) {
+	gap, prove, seconds := state.Gap, state.Prove, state.Seconds
 	newExplorer, err := job.Prepare(ctx, state)
 	if err != nil {
 		return nil, err
 	}
+	state.Gap, state.Prove, state.Seconds = gap, prove, seconds // Prepare may replace a state that was cut short
 	return &Crew{newExplorer: newExplorer, explorers: make([]Explorer, min(pool.Size(workers), roundSize))}, nil
 }
 

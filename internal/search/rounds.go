@@ -58,6 +58,9 @@ type round struct {
 	unplayed int
 	// incumbents are those at the start of that round, which all its tasks see.
 	incumbents []Candidate
+	// scale is the least magnitude that the optimum could have at that time. Groups
+	// share a gap relative to it, which still holds when the objective has fallen.
+	scale float64
 	// heaped says that the other open regions are in heap order.
 	heaped bool
 }
@@ -80,19 +83,17 @@ func (s *State) draw(effort float64) []Task {
 		r.heaped = true
 	}
 	if len(regions) == 0 {
+		if r.incumbents = s.Incumbents(); len(s.Groups) > 1 {
+			r.scale = max(0, s.LowerBound(), -s.Objective())
+		}
 		regions = make([]Region, min(rest, roundSize))
 		for i := range regions {
 			regions[i] = heap.Pop(open).(Region)
 		}
-		r.incumbents = s.Incumbents()
 	}
 	gap, allowance := s.Gap, 0.0
-	if len(r.incumbents) > 1 {
-		total := 0.0
-		for _, incumbent := range r.incumbents {
-			total += incumbent.Value
-		}
-		gap, allowance = 0, s.Gap*math.Abs(total)/float64(len(r.incumbents))
+	if groups := len(s.Groups); groups > 1 {
+		gap, allowance = 0, s.Gap*r.scale/float64(groups)
 	}
 	tasks := make([]Task, len(regions))
 	for i, region := range regions {
