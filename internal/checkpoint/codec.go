@@ -132,3 +132,6 @@ func List[T any](d *Decoder, next func() T) []T {
 	}
 	return items
 }
+
+// Rest returns the bytes that are not yet read.
+func (d *Decoder) Rest() []byte { return d.rest }

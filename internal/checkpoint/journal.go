@@ -173,3 +173,9 @@ func exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
 }
+
+// Remove deletes the file and its journal, if it can.
+func (f File) Remove() {
+	_ = os.Remove(f.Path)
+	_ = os.Remove(f.beside(journalSuffix))
+}
