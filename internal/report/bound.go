@@ -1,0 +1,80 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"github.com/arrange/arrange"
+)
+
+const mostSnapshots = 256
+
+// Trace remembers how a search went, in bounded memory. The zero value is empty.
+type Trace struct {
+	snapshots []arrange.Progress
+	seen      int
+	halvings  int
+}
+
+// Add records a snapshot. It fits Options.Progress.
+func (t *Trace) Add(at arrange.Progress) {
+	if t.seen%(1<<t.halvings) == 0 {
+		t.snapshots = append(t.snapshots, at)
+	}
+	t.seen++
+	if len(t.snapshots) == mostSnapshots {
+		for k := range mostSnapshots / 2 {
+			t.snapshots[k] = t.snapshots[2*k]
+		}
+		t.snapshots, t.halvings = t.snapshots[:mostSnapshots/2], t.halvings+1
+	}
+}
+
+func boundFigure(run Run) figure {
+	out := run.Outcome
+	var snapshots []arrange.Progress
+	if run.Trace != nil {
+		snapshots = slices.Clone(run.Trace.snapshots)
+	}
+	snapshots = append(snapshots, arrange.Progress{Objective: out.Objective, LowerBound: out.LowerBound, Stats: out.Stats})
+
+	unit, perSecond := "seconds", 1.0
+	if out.Stats.Seconds < 1 {
+		unit, perSecond = "milliseconds", 1000
+	}
+	// A first bound or solution may be so poor that it would flatten the rest.
+	reach := 3 * max(math.Abs(out.Objective), math.SmallestNonzeroFloat64)
+	if gap := out.Objective - out.LowerBound; finite(gap) {
+		reach = max(reach, gap)
+	}
+	values := interval{out.Objective, out.Objective}
+	var best, bound []point
+	note := func(series *[]point, at arrange.Progress, value float64) {
+		if finite(value) {
+			*series = append(*series, point{at.Stats.Seconds * perSecond, value})
+		}
+		if math.Abs(value-out.Objective) <= reach {
+			values = values.including(value)
+		}
+	}
+	for _, at := range snapshots {
+		note(&best, at, at.Objective)
+		note(&bound, at, at.LowerBound)
+	}
+
+	c := newChart(interval{0, max(out.Stats.Seconds*perSecond, 1e-3)}.padded(), values.padded())
+	c.line(bound, secondLine)
+	c.line(best, fitLine)
+	if len(snapshots) <= 40 {
+		c.dots(best, fitLine.dot())
+		c.dots(bound, secondLine.dot())
+	}
+	caption := "The optimum lies between the two lines. It is proved when they meet."
+	if len(snapshots) <= 2 {
+		caption += " This search ended too soon to be sampled on the way."
+	}
+	return figure{
+		Title: "The bound closes on the best value", Caption: caption, X: unit, Y: "objective", SVG: c.svg(),
+		Legend: []key{{"fit", "best value found"}, {"second", "proved lower bound"}},
+	}
+}
