@@ -105,3 +105,28 @@ func (p *Problem) Value(x []float64) float64 {
 	total := p.Objective(x)
 	return total.Value()
 }
+
+// Least returns a lower bound on at² + bt over [lo, hi]. The rounding of the
+// vertex changes the value there in the second order only, which the pad covers.
+func Least(a, b, lo, hi float64) float64 {
+	if a > 0 {
+		return quadraticBelow(a, b, Clamp(-b/(2*a), lo, hi))
+	}
+	return min(quadraticBelow(a, b, lo), quadraticBelow(a, b, hi))
+}
+
+func quadraticBelow(a, b, t float64) float64 {
+	square, line := float64(float64(a*t)*t), float64(b*t)
+	return square + line - Pad(0, math.Abs(square)+math.Abs(line))
+}
+
+// Clamp returns the point of [lo, hi] nearest to x.
+func Clamp(x, lo, hi float64) float64 {
+	if x > hi {
+		return hi
+	}
+	if x >= lo {
+		return x
+	}
+	return lo
+}
