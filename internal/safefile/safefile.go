@@ -4,12 +4,14 @@ package safefile
 import (
 	"bufio"
 	"crypto/rand"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // File is a buffered output that takes its name only on Commit. A device or a
@@ -73,8 +75,8 @@ func (f *File) open() error {
 		}
 		f.file.Close()
 	}
-	f.target = resolve(f.name)
-	temporary := filepath.Join(filepath.Dir(f.target), ".arrange-"+rand.Text()[:12]+".tmp")
+	f.target = Resolve(f.name)
+	temporary := filepath.Join(filepath.Dir(f.target), temporaryPrefix(f.target)+rand.Text()[:12]+".tmp")
 	if f.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
 		return err
 	}
@@ -82,6 +84,36 @@ func (f *File) open() error {
 		_ = f.file.Chmod(old.Mode().Perm()) // some file systems have no modes
 	}
 	return nil
+}
+
+// temporaryPrefix uses a hash, since the name itself may be as long as names can be.
+func temporaryPrefix(target string) string {
+	sum := sha256.Sum256([]byte(filepath.Base(target)))
+	return fmt.Sprintf(".arrange-%x-", sum[:6])
+}
+
+// RemoveLeftovers deletes the temporary files of killed writers of path. No other
+// process may be writing it.
+func RemoveLeftovers(path string) {
+	target := Resolve(path)
+	entries, _ := os.ReadDir(filepath.Dir(target))
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), temporaryPrefix(target)) {
+			os.Remove(filepath.Join(filepath.Dir(target), entry.Name()))
+		}
+	}
+}
+
+// Check says whether Create would fail, so that long work is not done in vain.
+func Check(path string, inputs ...string) error {
+	if info, err := os.Stat(path); err == nil && !info.IsDir() && !info.Mode().IsRegular() {
+		return nil // opening and closing a pipe would end its reader
+	}
+	file, err := Create(path, inputs...)
+	if err == nil {
+		file.Discard()
+	}
+	return err
 }
 
 func standardStream(info fs.FileInfo) *os.File {
@@ -148,7 +180,7 @@ func Same(a, b string) bool {
 	if errA == nil && errB == nil {
 		return infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
 	}
-	return errA != nil && errB != nil && resolve(a) == resolve(b)
+	return errA != nil && errB != nil && Resolve(a) == Resolve(b)
 }
 
 func stat(path string) (fs.FileInfo, error) {
@@ -158,8 +190,9 @@ func stat(path string) (fs.FileInfo, error) {
 	return os.Stat(path)
 }
 
-// resolve follows links, also one whose target does not exist yet.
-func resolve(path string) string {
+// Resolve makes a path absolute and follows its links, also one whose target does
+// not exist yet.
+func Resolve(path string) string {
 	const mostLinks = 40
 	for range mostLinks {
 		folder, base := filepath.Split(path)

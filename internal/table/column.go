@@ -131,13 +131,22 @@ func (c *Column) addWord(cell []byte, line int) {
 	}
 }
 
+// bytes returns the text that is kept of a row.
+func (c *Column) bytes(row int) []byte {
+	switch k := row - c.textFrom; {
+	case k < 0 || k >= len(c.ends):
+		return nil
+	case k == 0:
+		return c.text[:c.ends[0]]
+	default:
+		return c.text[c.ends[k-1]:c.ends[k]]
+	}
+}
+
 // Text returns the cell of a row, or nothing if it is missing.
 func (c *Column) Text(row int) string {
-	if k := row - c.textFrom; k >= 0 && k < len(c.ends) {
-		if k == 0 {
-			return string(c.text[:c.ends[0]])
-		}
-		return string(c.text[c.ends[k-1]:c.ends[k]])
+	if text := c.bytes(row); len(text) > 0 {
+		return string(text)
 	}
 	return c.Level(row)
 }
@@ -147,16 +156,14 @@ func (c *Column) Level(row int) string {
 	if value := c.values[row]; !math.IsNaN(value) {
 		return strconv.FormatFloat(value+0, 'f', -1, 64)
 	}
-	if k := row - c.textFrom; k >= 0 && k < len(c.ends) {
-		return c.Text(row)
-	}
-	return ""
+	return string(c.bytes(row))
 }
 
 // Missing reports whether a row has no value.
-func (c *Column) Missing(row int) bool {
-	return math.IsNaN(c.values[row]) && (c.words == 0 || c.Text(row) == "")
-}
+func (c *Column) Missing(row int) bool { return math.IsNaN(c.values[row]) && len(c.bytes(row)) == 0 }
+
+// Counts returns how many cells are numbers, and how many are words.
+func (c *Column) Counts() (numbers, words int) { return c.numbers, c.words }
 
 // Numbers returns the column's own storage, with NaN for a missing value, or an
 // error that names a cell that is not a finite number.
@@ -243,4 +250,29 @@ func (c *Column) settle(r *rows, file convention) {
 		r.warn("column %s holds percentages, which are read as fractions: 50%% is 0.5", quote(c.Name))
 	}
 	c.values = slices.Clip(c.values)
+}
+
+// Levels lists the column's different values as Level spells them, and gives
+// each row its place in that list, or -1. It gives up past most values.
+func (c *Column) Levels(most int) (levels []string, codes []int32, ok bool) {
+	numbers, words := map[float64]int32{}, map[string]int32{}
+	codes = make([]int32, len(c.values))
+	for row, value := range c.values {
+		code, seen := int32(len(levels)), false
+		if !math.IsNaN(value) {
+			if codes[row], seen = numbers[value]; !seen {
+				numbers[value] = code
+			}
+		} else if word := c.bytes(row); len(word) == 0 {
+			codes[row], seen = -1, true
+		} else if codes[row], seen = words[string(word)]; !seen {
+			words[string(word)] = code
+		}
+		if !seen {
+			if codes[row], levels = code, append(levels, c.Level(row)); len(levels) > most {
+				return nil, nil, false
+			}
+		}
+	}
+	return levels, codes, true
 }
