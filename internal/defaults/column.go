@@ -7,7 +7,7 @@ import (
 
 const (
 	// sampleSize rows fix a scale to within about 1%, however many there are.
-	sampleSize = 12000
+	sampleSize = 20000
 	// madToDeviation turns the median absolute deviation of normal data into its
 	// standard deviation.
 	madToDeviation = 1.482602218505602

@@ -34,7 +34,7 @@ func concentrate[E any](ctx context.Context, e estimator[E], m matrix) E {
 	few := m.head(max(300, 8*m.cols))
 	// With a third of the rows bad, a start is clean with chance (2/3)^cols. Small
 	// tables have more local optima, and can afford more starts.
-	starts := max(min(20*m.cols, 500), 30000/few.rows)
+	starts := max(min(40*m.cols, 500), 30000/few.rows)
 	starts = plainStarts + min(starts, 1500, int(startWork/float64(few.rows)/float64(m.cols*m.cols)))
 
 	random := rand.New(rand.NewPCG(2, 2))

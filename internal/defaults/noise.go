@@ -127,7 +127,7 @@ func estimateNoise(ctx context.Context, data Data, columns []column, y []float64
 	if result.exact = scale == 0; result.exact {
 		var off int
 		scale, off = exactScale(ctx, d, theta, e.tolerance(theta), len(y))
-		result.warnings = append(result.warnings, exactness(off, len(y)))
+		result.warnings = append(result.warnings, exactness(off, y))
 	} else if len(y) < 2*p {
 		result.warnings = append(result.warnings, fmt.Sprintf("%d rows are few for %d coefficients: outliers can hardly be told from good rows", len(y), p))
 	}
@@ -203,7 +203,11 @@ func exactScale(ctx context.Context, d design, theta []float64, tolerance float6
 	return nearest / (10 * trimAt), off
 }
 
-func exactness(off, n int) string {
+func exactness(off int, y []float64) string {
+	n := len(y)
+	if floats.Min(y) == floats.Max(y) {
+		return "the response is constant, so there is nothing to explain"
+	}
 	if off == 0 {
 		return "every row is fitted exactly, so the residual scale is zero"
 	}
