@@ -1,6 +1,7 @@
 package design
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -190,6 +191,14 @@ func (r *Recipe) prices(t *table.Table) ([]float64, error) {
 		return nil, fmt.Errorf("%s: row %d: column %q is %v; a price cannot be negative", t.Name, row+1, column.Name, prices[row])
 	}
 	return prices, err
+}
+
+// ReadNew reads a table to predict from. It may be saved otherwise than the one
+// that was fitted, so only that one's missing values and sheet carry over.
+func (r *Recipe) ReadNew(ctx context.Context, in table.Input, opts table.Options) (*table.Table, error) {
+	opts.Missing = slices.Concat(opts.Missing, r.Reader.Missing)
+	opts.UsualSheet = r.Reader.Sheet
+	return table.Read(ctx, in, opts)
 }
 
 // Labels returns the name of every row of the table, or nil if it has no column of them.

@@ -22,7 +22,7 @@ type Cells struct {
 	faults []*cellFault
 }
 
-// ReadCells reads a table as text.
+// ReadCells reads a table as text. It may have no rows.
 func ReadCells(ctx context.Context, in Input, opts Options) (*Cells, error) {
 	r, c := &rows{in: in, opts: opts, integers: true}, &Cells{name: in.Name()}
 	var notations []notation
@@ -39,7 +39,10 @@ func ReadCells(ctx context.Context, in Input, opts Options) (*Cells, error) {
 		}
 		c.Rows, c.Lines = append(c.Rows, row), append(c.Lines, line)
 	})
-	if err != nil {
+	if errors.Is(err, errEmpty) || errors.Is(err, errNoRows) {
+		c.Header = r.header
+		return c, nil
+	} else if err != nil {
 		return nil, err
 	}
 	file := r.convention()

@@ -195,7 +195,7 @@ func (s shape) withoutNames(data int) (header, first int, err error) {
 		return first, first + 1, nil
 	case words > 0, s.mayBeNumberedHeader(first):
 		return 0, 0, errorAt(rec.line, "it could be the header or data; say which with -header %d or -header none", rec.line)
-	case first > 0 && s.width == 2 && s.separator == ',' && len(s.sample[first-1].cells) == 1 && !s.sample[first-1].commented && s.wholeNumbers(first, 1):
+	case first > 0 && !s.integers && s.width == 2 && s.separator == ',' && len(s.sample[first-1].cells) == 1 && !s.sample[first-1].commented && s.wholeNumbers(first, 1):
 		return 0, 0, errorAt(rec.line, "it could be two numbers, or one with a decimal comma; say which with -skip %d or -sep ';'", s.sample[first-1].line)
 	}
 	return -1, first, nil

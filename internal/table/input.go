@@ -56,6 +56,8 @@ type Options struct {
 	Sheet     string   `json:"sheet,omitempty"`     // a name, or a number from 1
 	Encoding  string   `json:"encoding,omitempty"`
 	Missing   []string `json:"missing,omitempty"` // further spellings of a missing value
+	// UsualSheet is read if Sheet is empty and the file has a sheet of that name.
+	UsualSheet string `json:"-"`
 }
 
 // NoHeader is the Options.Header of a file that starts with data.

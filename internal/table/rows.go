@@ -10,13 +10,18 @@ import (
 	"strings"
 )
 
+var (
+	errEmpty  = errors.New("it is empty")
+	errNoRows = errors.New("it has no data rows")
+)
+
 // rows yields the data rows of an input, each as wide as the table.
 type rows struct {
 	in        Input
 	opts      Options
 	source    source
 	separator byte // 0 for a sheet
-	integers  bool // whole numbers are the usual data, so 0,1,2 is no header
+	integers  bool // whole numbers are the usual data, so 0,1,2 is no header and 1,2 no decimal
 	estimate  int  // of the number of rows, or 0
 	close     func() error
 
@@ -162,7 +167,7 @@ func (r *rows) layOut() error {
 		return err
 	}
 	if len(sample) == 0 {
-		return errors.New("it is empty")
+		return errEmpty
 	}
 	shape := r.shapeOf(sample)
 	header, data := -1, 0
@@ -222,7 +227,7 @@ func (r *rows) body(visit func(cells [][]byte, line int)) error {
 		cells, line, err := r.next()
 		switch {
 		case errors.Is(err, io.EOF) && count == 0:
-			return errors.New("it has no data rows")
+			return errNoRows
 		case errors.Is(err, io.EOF):
 			if note.line != 0 {
 				r.warn("the text from line %d on (%s) is taken for a note, and not read", note.line, quote(string(note.cells[0])))

@@ -46,6 +46,9 @@ func openSheet(ctx context.Context, packed io.Reader, opts Options, warn func(st
 		return nil, fmt.Errorf("it cannot be read as an .xlsx workbook: %w", err)
 	}
 	s := &sheet{ctx: ctx, book: book, skip: max(opts.Skip, opts.Header-1)}
+	if at, err := book.GetSheetIndex(opts.UsualSheet); opts.Sheet == "" && err == nil && at >= 0 {
+		opts.Sheet = opts.UsualSheet
+	}
 	name, err := chooseSheet(book, opts.Sheet, warn)
 	if err == nil {
 		s.formats, err = findFormats(book, name)

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+// digits rounds to a number of significant digits.
+func digits(x float64, count int) string { return strconv.FormatFloat(x+0, 'g', count, 64) }
+
+// digitsBelow rounds down, so that a printed lower bound is still one.
+func digitsBelow(x float64, count int) string {
+	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', count-1, 64), "e")
+	if rounded, _ := strconv.ParseFloat(digits(x, count), 64); rounded <= x || exponent == "" {
+		return digits(x, count)
+	}
+	leading, _ := strconv.ParseFloat(mantissa, 64)
+	lower, _ := strconv.ParseFloat(fmt.Sprintf("%.*fe%s", count-1, leading-math.Pow10(1-count), exponent), 64)
+	return digits(lower, count)
+}
+
+func valueRange(values []float64) string {
+	low, high := slices.Min(values), slices.Max(values)
+	if low == high {
+		return digits(low, 10)
+	}
+	return digits(low, 4) + " to " + digits(high, 4)
+}
+
+// grouped writes a count with commas between its thousands.
+func grouped[N int | int64](n N) string {
+	if n < 1000 {
+		return strconv.FormatInt(int64(n), 10)
+	}
+	return fmt.Sprintf("%s,%03d", grouped(n/1000), n%1000)
+}
+
+func counted[N int | int64](n N, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return grouped(n) + " " + noun + "s"
+}
+
+// numberList writes the first of some rising numbers, with long runs as ranges.
+func numberList(numbers []int) string {
+	const mostParts, shortestRun = 40, 5
+	var parts []string
+	for len(numbers) > 0 && len(parts) < mostParts {
+		run := 1
+		for run < len(numbers) && numbers[run] == numbers[0]+run {
+			run++
+		}
+		if run < shortestRun {
+			parts, numbers = append(parts, strconv.Itoa(numbers[0])), numbers[1:]
+		} else {
+			parts, numbers = append(parts, fmt.Sprintf("%d to %d", numbers[0], numbers[run-1])), numbers[run:]
+		}
+	}
+	if len(numbers) > 0 {
+		return fmt.Sprintf("%s and %s more", strings.Join(parts, ", "), grouped(len(numbers)))
+	}
+	return strings.Join(parts, ", ")
+}
+
+func shortened(text string) string {
+	const most = 32
+	if runes := []rune(text); len(runes) > most {
+		return string(runes[:most-1]) + "…"
+	}
+	return text
+}
+
+// aligned lays cells out as indented lines, each column to the side, l or r, that
+// sides gives it. An empty column takes no room.
+func aligned(sides string, cells [][]string) []string {
+	widths := make([]int, len(sides))
+	for _, row := range cells {
+		for j, cell := range row {
+			widths[j] = max(widths[j], utf8.RuneCountInString(printable(cell)))
+		}
+	}
+	lines := make([]string, len(cells))
+	for i, row := range cells {
+		for j, cell := range row {
+			if width := widths[j]; width > 0 && sides[j] == 'l' {
+				lines[i] += fmt.Sprintf("  %-*s", width, printable(cell))
+			} else if width > 0 {
+				lines[i] += fmt.Sprintf("  %*s", width, printable(cell))
+			}
+		}
+	}
+	return lines
+}

@@ -1,0 +1,91 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"flag"
+	"io"
+
+	"github.com/arrange/arrange"
+	"github.com/arrange/arrange/internal/models"
+	"github.com/arrange/arrange/internal/safefile"
+)
+
+// reportWriter writes the page of -report.
+var reportWriter func(io.Writer, *fitted) error
+
+// outputFlags say where a result goes.
+type outputFlags struct {
+	json         bool
+	rows, report string
+	history      history // of the search, for the page
+}
+
+func addOutputFlags(flags *flag.FlagSet) *outputFlags {
+	f := new(outputFlags)
+	flags.BoolVar(&f.json, "json", false, "print one JSON object instead of the text report")
+	flags.StringVar(&f.rows, "rows", "", "write each row's fitted value, residual and status to a CSV `FILE`")
+	flags.StringVar(&f.report, "report", "", "write a self-contained HTML page with plots to `FILE`")
+	return f
+}
+
+// destination is a file that a flag names for writing.
+type destination struct{ flag, path string }
+
+// check refuses, before any long work, outputs that cannot be written or that
+// would replace the input or each other.
+func (f *outputFlags) check(input string, others ...destination) error {
+	if f.json && (f.rows == "-" || f.report == "-") || f.rows == "-" && f.report == "-" {
+		return usagef("only one of -json, -rows - and -report - can have standard output")
+	}
+	var files []destination
+	for k, out := range append([]destination{{"-rows", f.rows}, {"-report", f.report}}, others...) {
+		switch {
+		case out.path == "-" && k >= 2:
+			return usagef("%s needs a file, and cannot go to standard output", out.flag)
+		case out.path == "" || out.path == "-":
+			continue
+		}
+		for _, earlier := range files {
+			if safefile.Same(earlier.path, out.path) {
+				return usagef("%s and %s name the same file, %s", earlier.flag, out.flag, out.path)
+			}
+		}
+		if err := safefile.Check(out.path, input); err != nil {
+			return err
+		}
+		files = append(files, out)
+	}
+	return nil
+}
+
+// print writes a result everywhere that it is wanted, even if one place fails.
+// It returns exitLimit unless the result is proved.
+func (f *outputFlags) print(con *console, in *loaded, result models.Result) error {
+	fit := &fitted{loaded: in, Result: result, History: f.history.points}
+	for _, warning := range result.Warnings {
+		con.warn("%s", printable(warning))
+	}
+	write := func(path string, content func(io.Writer, *fitted) error) error {
+		switch path {
+		case "":
+			return nil
+		case "-":
+			out := bufio.NewWriter(con.stdout)
+			return cmp.Or(content(out, fit), out.Flush())
+		}
+		return safefile.Write(path, func(w io.Writer) error { return content(w, fit) })
+	}
+	// The files come first: a reader of standard output that leaves ends the process.
+	err := cmp.Or(write(f.rows, writeRows), write(f.report, reportWriter))
+	switch {
+	case f.json:
+		err = cmp.Or(err, write("-", writeJSON))
+	case f.rows != "-" && f.report != "-":
+		err = cmp.Or(err, write("-", writeText))
+	}
+	if err == nil && result.Status != arrange.Optimal {
+		return exitLimit
+	}
+	return err
+}

@@ -1,0 +1,242 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/arrange/arrange"
+	"github.com/arrange/arrange/certificate"
+)
+
+// mostListed keeps the report to about a screen, whatever the size of the data.
+const mostListed = 20
+
+// writeText writes the report for a person.
+func writeText(w io.Writer, f *fitted) error {
+	var sections [][]string
+	if isRegression(f.Problem.Model) {
+		sections = [][]string{f.titleLines(), f.coefficientLines(), f.trimmedLines()}
+	} else {
+		sections = f.programSections()
+	}
+	for k, section := range append(sections, f.objectiveLines(), f.proofLines()) {
+		if k > 0 {
+			fmt.Fprintln(w)
+		}
+		for _, line := range section {
+			if _, err := fmt.Fprintln(w, strings.TrimRight(printable(line), " ")); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (f *fitted) titleLines() []string {
+	p, recipe := f.Problem, f.About.Recipe
+	name := "Penalized least trimmed squares"
+	switch {
+	case p.Model == certificate.Huber:
+		name = "Trimmed Huber regression"
+	case p.Model == certificate.Logistic:
+		name = "Robust logistic regression"
+	case p.Keep > 0:
+		name = "Least trimmed squares"
+	}
+	lines := []string{fmt.Sprintf("%s of %s, on %s of %s", name, recipe.Response, counted(len(p.Y), "row"), f.About.Source)}
+	if p.Model == certificate.Logistic {
+		lines = append(lines, fmt.Sprintf("  The positive class is %q: the coefficients give its log odds against %q.", recipe.Classes[1], recipe.Classes[0]))
+	}
+	for _, note := range f.About.Notes {
+		lines = append(lines, "  "+note)
+	}
+	if skipped := f.About.Skipped; len(skipped) > 0 {
+		lines = append(lines, fmt.Sprintf("  Skipped %s with a missing value: %s.", counted(len(skipped), "row"), numberList(skipped)))
+	}
+	return lines
+}
+
+func (f *fitted) coefficientLines() []string {
+	var cells [][]string
+	if f.Problem.Intercept {
+		cells = append(cells, []string{"(intercept)", digits(f.intercept(), 8), ""})
+	}
+	recipe := f.About.Recipe
+	coefficients := recipe.Expand(f.slopes())
+	for j, name := range recipe.Columns() {
+		remark := ""
+		if slices.Contains(recipe.Dropped, j) {
+			remark = "left out: it adds nothing to the columns above"
+		}
+		cells = append(cells, []string{name, digits(coefficients[j], 8), remark})
+	}
+	return append([]string{"Coefficients"}, aligned("lrl", cells)...)
+}
+
+func (f *fitted) trimmedLines() []string {
+	n, rows := len(f.Problem.Y), f.trimmedRows()
+	if len(rows) == 0 {
+		return []string{fmt.Sprintf("Trimmed none of the %s.", counted(n, "row"))}
+	}
+	lines := []string{fmt.Sprintf("Trimmed %s of %s: %s", grouped(len(rows)), counted(n, "row"), numberList(rows))}
+	shown := largest(len(rows), func(k int) float64 {
+		observed, value := f.row(f.Trimmed[k])
+		return observed - value
+	})
+	cells := [][]string{{"row", "", "observed", "fitted", "residual"}}
+	classes := f.About.Recipe.Classes
+	if len(classes) > 0 {
+		cells[0] = []string{"row", "", "class", "fitted P(" + shortened(classes[1]) + ")"}
+	}
+	for _, k := range shown {
+		observed, value := f.row(f.Trimmed[k])
+		line := []string{strconv.Itoa(rows[k]), "", digits(observed, 6), digits(value, 6), digits(observed-value, 4)}
+		if len(classes) > 0 {
+			line = append(line[:2], shortened(classes[int(observed)]), digits(value, 4))
+		}
+		if f.About.Labels != nil {
+			cells[0][1], line[1] = "label", shortened(f.About.Labels[rows[k]-1])
+		}
+		cells = append(cells, line)
+	}
+	lines = append(lines, aligned("rlrrr", cells)...)
+	if len(shown) < len(rows) {
+		lines = append(lines, fmt.Sprintf("  These %d are the furthest from the fit; -rows FILE lists all.", len(shown)))
+	}
+	if 2*len(rows) > n && f.Problem.Keep == 0 {
+		lines = append(lines, "  Most rows are trimmed, so the price is probably too low for the response's unit.")
+	}
+	return lines
+}
+
+// largest returns, in order, the mostListed indices whose values are largest in size.
+func largest(n int, value func(int) float64) []int {
+	type sized struct {
+		index int
+		size  float64
+	}
+	var best []sized
+	for k := range n {
+		if next := (sized{k, math.Abs(value(k))}); len(best) < mostListed || next.size > best[mostListed-1].size {
+			best = append(best[:min(len(best), mostListed-1)], next)
+			slices.SortStableFunc(best, func(a, b sized) int { return cmp.Compare(b.size, a.size) })
+		}
+	}
+	var indices []int
+	for _, item := range best {
+		indices = append(indices, item.index)
+	}
+	slices.Sort(indices)
+	return indices
+}
+
+func (f *fitted) programSections() [][]string {
+	x, y, _ := f.variables()
+	title := []string{fmt.Sprintf("Quadratic program with %s, from %s", counted(len(x), "indicator"), f.About.Source)}
+	if f.Structure != "" {
+		title = append(title, "  Structure: "+f.Structure+".")
+	}
+	sections := [][]string{title}
+	if f.Problem.Model == certificate.Bipartite {
+		title[0] = "Bipartite q" + title[0][1:]
+	}
+	if len(y) > 0 {
+		var cells [][]string
+		for j, value := range y {
+			cells = append(cells, []string{fmt.Sprintf("y[%d]", j), digits(value, 8)})
+		}
+		sections = append(sections, append([]string{"Free variables"}, aligned("lr", cells)...))
+	}
+	var cells [][]string
+	for _, k := range largest(len(f.Trimmed), func(k int) float64 { return x[f.Trimmed[k]] }) {
+		cells = append(cells, []string{fmt.Sprintf("x[%d]", f.Trimmed[k]), digits(x[f.Trimmed[k]], 8)})
+	}
+	lines := append([]string{fmt.Sprintf("Indicators on: %s of %s; every other x is 0", grouped(len(f.Trimmed)), grouped(len(x)))}, aligned("lr", cells)...)
+	if len(cells) < len(f.Trimmed) {
+		lines = append(lines, fmt.Sprintf("  These %d are the largest; -json and -rows FILE list all.", len(cells)))
+	}
+	return append(sections, lines)
+}
+
+// objectiveLines state what was minimized.
+func (f *fitted) objectiveLines() []string {
+	p := f.Problem
+	formula, terms := "sum of min(residual^2/2, price)", [][]string(nil)
+	switch {
+	case p.Model == certificate.QP:
+		formula = "x'Qx/2 + c'x + lambda'z + constant, with x = 0 where z = 0"
+	case p.Model == certificate.Bipartite:
+		formula = "x'Dx/2 + y'Gy/2 + x'Fy + a'x + b'y + lambda'z + constant, with x = 0 where z = 0"
+	case p.Model == certificate.Logistic:
+		formula = "sum of min(-log P(the row's class), price)"
+	case p.Model == certificate.Huber:
+		formula = "sum of min(huber(residual), price)"
+		terms = append(terms, []string{"huber", "residual^2/2 up to the knee " + digits(p.Delta, 6) + ", then linear"})
+	case p.Keep > 0:
+		formula = fmt.Sprintf("sum of the %s smallest residual^2/2", grouped(p.Keep))
+	}
+	if len(p.Lambda) > 0 && isRegression(p.Model) {
+		terms = append(terms, []string{"price", valueRange(p.Lambda) + f.priceOrigin()})
+	}
+	if slices.ContainsFunc(p.Ridge, func(ridge float64) bool { return ridge > 0 }) {
+		formula += " + sum of ridge * slope^2"
+		terms = append(terms, []string{"ridge", valueRange(p.Ridge) + f.ridgeOrigin()})
+	}
+	return append([]string{"Objective: " + formula}, aligned("ll", terms)...)
+}
+
+func (f *fitted) priceOrigin() string {
+	switch about := f.About; {
+	case about.Recipe.Price != "":
+		return fmt.Sprintf(", from column %q", about.Recipe.Price)
+	case !about.DefaultPrices:
+		return ""
+	case f.Problem.Model == certificate.Logistic:
+		return " (default: a label is trimmed once the odds against it are long)"
+	default:
+		return fmt.Sprintf(" (default: from the residual scale %s, and lower for remote rows)", digits(about.Scale, 4))
+	}
+}
+
+func (f *fitted) ridgeOrigin() string {
+	switch {
+	case !f.About.DefaultRidge:
+		return ""
+	case f.Problem.Model == certificate.Logistic:
+		return " (default: weak, and in step with each column's spread)"
+	}
+	return " (default: negligible, and in step with each column's spread)"
+}
+
+// proofLines say what is known of the optimum.
+func (f *fitted) proofLines() []string {
+	thing := "fit"
+	if !isRegression(f.Problem.Model) {
+		thing = "solution"
+	}
+	verdict := "Proved optimal: no " + thing + " has an objective below the lower bound, rounding included."
+	switch {
+	case f.Status != arrange.Optimal:
+		verdict = "Not proved: this is the best " + thing + " found, and the optimum lies between these two values."
+	case f.Gap > 1e-6 && f.Objective-f.LowerBound > 1e-12:
+		verdict = "Proved to within the gap: no " + thing + " has an objective below the lower bound, rounding included."
+	}
+	bound := "none"
+	if !math.IsInf(f.LowerBound, -1) {
+		bound = fmt.Sprintf("%s (gap %s)", digitsBelow(f.LowerBound, 12), digits(f.Gap, 2))
+	}
+	work := counted(f.Stats.Nodes, "node")
+	if f.Stats.Cells > f.Stats.Nodes {
+		work = counted(f.Stats.Cells, "cell")
+	}
+	return append([]string{verdict}, aligned("ll", [][]string{
+		{"objective", digits(f.Objective, 12)},
+		{"lower bound", bound},
+		{"search", fmt.Sprintf("%s, %s, %.3f s", f.Stats.Method, work, f.Stats.Seconds)},
+	})...)
+}
