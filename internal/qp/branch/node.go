@@ -1,0 +1,132 @@
+package branch
+
+import (
+	"math"
+	"slices"
+
+	"github.com/arrange/arrange/internal/qp"
+)
+
+// relax bounds a node and looks for a solution in it. It reports whether the
+// node is finished, by its bound or because nothing is left to decide.
+func (e *explorer) relax(g *goal, n *node) (bound float64, done bool) {
+	r := &e.relaxation
+	r.p, r.domains, r.x = &e.live, qp.Gather(r.domains, e.domains, n.live), qp.Gather(r.x, e.warm, n.live)
+	e.thresholds = qp.Gather(e.thresholds, e.group.thresholds, n.live)
+	undecided := slices.ContainsFunc(r.domains, func(d qp.Domain) bool { return d.Regimes.Undecided() })
+	scale := e.chooseFloor(n, undecided)
+	sweeps, settled := r.minimize(20)
+	e.work += (sweeps + 6) * (e.live.Size() + 4*len(n.live))
+	if !settled && undecided {
+		e.work += r.newton()
+	}
+	qp.Scatter(e.warm, r.x, n.live)
+	for i, x := range r.x {
+		r.x[i] = shorten(x, 5)
+	}
+	evaluate := func() float64 { return qp.Down(n.offset + r.bound(e.thresholds)) }
+	if bound = evaluate(); bound < e.cutoff(g) && !e.task.Final {
+		bound = e.improve(g, *n, bound, evaluate)
+	}
+	done = bound >= e.cutoff(g) || !undecided || e.task.Final
+	e.witness = func() {
+		e.proof.list(opBound, n.live)
+		e.proof.floats(r.x...)
+		e.proof.ints(int32(min(1, len(scale))))
+		e.proof.floats(scale...)
+	}
+	if done {
+		e.witness()
+	}
+	return bound, done
+}
+
+// improve rounds the relaxation to a solution. If there is nothing to round, the
+// bound may meet that solution, but only from the exact minimizer.
+func (e *explorer) improve(g *goal, n node, bound float64, evaluate func() float64) float64 {
+	r, p := &e.relaxation, &e.live
+	integral, support := true, e.support[:0]
+	for i, domain := range r.domains {
+		level := 1.0
+		if domain.Regimes.Undecided() {
+			level = r.level(i)
+		}
+		if integral = integral && (level == 0 || level > 1-1e-6); level > 0 {
+			support = append(support, int32(i))
+		}
+	}
+	x := append(e.rounded[:0], r.x...)
+	e.support, e.rounded = support, x
+	if integral && e.refit(g, n, x, support) {
+		r.x, e.rounded = x, r.x
+		if exact := evaluate(); exact >= bound {
+			return exact
+		}
+		r.x, e.rounded = e.rounded, x
+		return evaluate()
+	}
+	// Descent costs as much as the bound, so it is not tried at every node.
+	if e.rounds++; n.nesting == 0 || e.rounds%4 == 0 {
+		e.work += (p.Descend(x, 6) + 2) * p.Size()
+		if value := p.Value(x); n.paid+value < g.best.Value {
+			e.offer(g, n, x, value)
+			e.refit(g, n, x, qp.Support(x))
+		}
+	}
+	return bound
+}
+
+// refit sets x to the minimizer on a support of the live problem, and offers it.
+func (e *explorer) refit(g *goal, n node, x []float64, support []int32) bool {
+	e.work += 16 * e.live.Size()
+	if !e.live.Refit(x, support, e.task.Stopped) && !e.live.Refit(x, support[1:], e.task.Stopped) {
+		return false // the second try is for a Laplacian, which is singular only as a whole
+	}
+	e.offer(g, n, x, e.live.Value(x))
+	return true
+}
+
+// fix closes the regimes that alone would lift the bound to the cutoff, and
+// returns the least bound among them.
+func (e *explorer) fix(g *goal, n node, bound float64) float64 {
+	closed, cutoff := math.Inf(1), e.cutoff(g)
+	for k, costs := range e.relaxation.costs {
+		var dropped qp.Regimes
+		for regime, cost := range costs {
+			if lifted := qp.Down(bound + qp.Down(cost-costs.least())); lifted >= cutoff && !math.IsInf(cost, 1) {
+				if math.IsInf(closed, 1) {
+					e.witness()
+				}
+				dropped, closed = dropped|1<<regime, min(closed, lifted)
+			}
+		}
+		if dropped != 0 {
+			e.proof.choice(opFix, n.live[k], dropped)
+			e.restrict(n.live[k], qp.Any&^dropped)
+		}
+	}
+	return closed
+}
+
+// choose returns the coordinate to branch on, and the regimes of the first child.
+func (e *explorer) choose(n node) (int32, qp.Regimes) {
+	r := &e.relaxation
+	chosen, most := 0, math.Inf(-1)
+	for k, domain := range r.domains {
+		if !domain.Regimes.Undecided() {
+			continue
+		}
+		level := r.level(k)
+		score := float64(float64(r.p.Lambda[k]*level) * (1 - level))
+		if !(score > 0) {
+			score = -math.Abs(r.costs[k][1] - min(r.costs[k][0], r.costs[k][2]))
+		}
+		if score > most || !r.domains[chosen].Regimes.Undecided() {
+			chosen, most = k, score
+		}
+	}
+	if r.level(chosen) > 0.5 {
+		return n.live[chosen], qp.On
+	}
+	return n.live[chosen], qp.Zero
+}

@@ -1,0 +1,75 @@
+package branch
+
+import (
+	"github.com/arrange/arrange/internal/qp"
+	"github.com/arrange/arrange/internal/search"
+)
+
+// The steps of a certificate's record, which docs/qp.md specifies.
+const (
+	opNarrow = iota
+	opSplit
+	opBound
+	opFix
+	opFloor
+	opPart
+	opClose
+	opEmpty
+	opForest
+	opDefer
+	opBeaten
+)
+
+// recorder writes a task's steps, if it is on.
+type recorder struct {
+	on  bool
+	out []byte
+}
+
+func (r *recorder) step(op int, argument int32) {
+	if r.on {
+		r.out = qp.AppendInt(r.out, int(argument)<<4|op)
+	}
+}
+
+func (r *recorder) choice(op int, i int32, regimes qp.Regimes) {
+	if r.step(op, i); r.on {
+		r.out = append(r.out, byte(regimes))
+	}
+}
+
+// list writes a step on increasing coordinates, each as its distance from the last.
+func (r *recorder) list(op int, coords []int32) {
+	if r.step(op, int32(len(coords))); r.on {
+		next := int32(0)
+		for _, i := range coords {
+			r.out, next = qp.AppendInt(r.out, i-next), i+1
+		}
+	}
+}
+
+func (r *recorder) ints(ns ...int32) {
+	if r.on {
+		for _, n := range ns {
+			r.out = qp.AppendInt(r.out, n)
+		}
+	}
+}
+
+func (r *recorder) floats(xs ...float64) {
+	if r.on {
+		r.out = qp.AppendFloats(r.out, xs...)
+	}
+}
+
+func (r *recorder) deferred(key []byte) {
+	if r.step(opDefer, int32(len(key))); r.on {
+		r.out = append(r.out, key...)
+	}
+}
+
+func (r *recorder) finish(task *search.Task) {
+	if r.on {
+		task.Proof = append(task.Proof, r.out...)
+	}
+}
