@@ -7,6 +7,7 @@ import (
 	"github.com/arrange/arrange"
 	"github.com/arrange/arrange/internal/capped"
 	"github.com/arrange/arrange/internal/search"
+	"github.com/arrange/arrange/internal/sweep"
 )
 
 // method is one exact search.
@@ -19,6 +20,7 @@ type method struct {
 }
 
 var methods = map[arrange.Method]method{
+	arrange.Sweep: {applies: sweep.Applies, start: sweep.Start, prepare: sweep.Prepare},
 	// One line for each method.
 }
 
