@@ -6,6 +6,7 @@ import (
 
 	"github.com/arrange/arrange"
 	"github.com/arrange/arrange/internal/capped"
+	"github.com/arrange/arrange/internal/rows"
 	"github.com/arrange/arrange/internal/search"
 	"github.com/arrange/arrange/internal/sweep"
 )
@@ -22,6 +23,7 @@ type method struct {
 var methods = map[arrange.Method]method{
 	arrange.Sweep: {applies: sweep.Applies, start: sweep.Start, prepare: sweep.Prepare},
 	// One line for each method.
+	arrange.Rows: {applies: rows.Applies, start: rows.Start, prepare: rows.Prepare},
 }
 
 // lookUp returns a method, if it applies to the problem and the options.

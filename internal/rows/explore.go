@@ -1,0 +1,289 @@
+package rows
+
+import (
+	"math"
+
+	"github.com/arrange/arrange/internal/capped"
+	"github.com/arrange/arrange/internal/search"
+)
+
+const (
+	// turn is the work of a full turn, in the units of stepCost.
+	turn = 8e6
+	// A node more than deepSlack prices below the cutoff has a large subtree. Such
+	// nodes go back to the driver, which takes the lowest first, so that the
+	// overall bound rises steadily.
+	deepSlack = 7
+	// newtonSteps is the most that one fit takes.
+	newtonSteps = 40
+)
+
+// explorer searches a region depth first.
+type explorer struct {
+	problem *capped.Problem
+	fit     fit
+	ranker  ranker
+	dual    *dual // nil if it does not apply
+	gram    *gram // likewise
+	record  record
+	// branchable is the number of rows that are not free to trim.
+	branchable int
+
+	task     *search.Task
+	path     []decision
+	forced   []bool
+	prices   []float64  // lower bounds on the price of none of the trimmed rows, the first, and so on
+	rankings []*ranking // one for each level of the recursion
+
+	work, steps, lastStep int
+}
+
+func newExplorer(p *capped.Problem, m *model, data *dualData) *explorer {
+	e := &explorer{problem: p, fit: newFit(m), dual: newDual(data), gram: newGram(p), forced: make([]bool, p.N()), prices: []float64{0}}
+	e.ranker = newRanker(&e.fit)
+	for row := range p.N() {
+		if !e.costless(row) {
+			e.branchable++
+		}
+	}
+	return e
+}
+
+// costless reports that a row may as well be trimmed everywhere.
+func (e *explorer) costless(row int) bool { return e.problem.Keep == 0 && e.problem.Price[row] == 0 }
+
+// Explore implements search.Explorer.
+func (e *explorer) Explore(task *search.Task) {
+	path, err := parseKey(nil, task.Region.Key, e.forced)
+	e.task, e.work, e.record = task, 0, record{on: task.Prove, bytes: e.record.bytes[:0]}
+	for _, step := range path {
+		e.push(step)
+	}
+	if err != nil {
+		task.Close(task.Region.Bound)
+	} else {
+		e.visit(0, e.problem.Q.Floor, nil, task.Region.Share)
+		e.finishRecord()
+	}
+	e.popTo(0)
+}
+
+func (e *explorer) finishRecord() {
+	if e.task.Prove {
+		e.task.Proof = append(e.task.Proof, e.record.bytes...)
+	}
+}
+
+func (e *explorer) push(step decision) {
+	row, at := step.row(), len(e.fit.kept)
+	e.path, e.forced[row] = append(e.path, step), true
+	switch {
+	case !step.trimmed():
+		if e.fit.push(row); e.dual != nil {
+			e.dual.set(at, row)
+		}
+		if e.gram != nil {
+			e.gram.set(at, row)
+		}
+	case e.problem.Keep > 0:
+		e.prices = append(e.prices, 0)
+	default:
+		e.prices = append(e.prices, below(e.price(), e.problem.Price[row]))
+	}
+}
+
+func (e *explorer) popTo(depth int) {
+	for ; len(e.path) > depth; e.path = e.path[:len(e.path)-1] {
+		step := e.path[len(e.path)-1]
+		if e.forced[step.row()] = false; step.trimmed() {
+			e.prices = e.prices[:len(e.prices)-1]
+		} else {
+			e.fit.pop()
+		}
+	}
+}
+
+func (e *explorer) price() float64 { return e.prices[len(e.prices)-1] }
+
+// trimsLeft returns how many more rows Keep allows to be trimmed.
+func (e *explorer) trimsLeft() int { return e.problem.N() - e.problem.Keep - (len(e.prices) - 1) }
+
+// bound returns the proved bound of the region that the path defines.
+func (e *explorer) bound(at *node) float64 {
+	if e.problem.Keep > 0 && e.trimsLeft() < 0 {
+		return math.Inf(1)
+	}
+	return below(at.proved, e.price())
+}
+
+func (e *explorer) closes(at *node) bool { return e.bound(at) >= e.task.Cutoff() }
+
+// isPattern reports that no row is left to decide.
+func (e *explorer) isPattern() bool {
+	return len(e.path) >= e.branchable || (e.problem.Keep > 0 && len(e.fit.kept) >= e.problem.Keep)
+}
+
+// visit accounts for the region of the path, given a bound on its convex problem
+// and a start for its fit. It leaves the path as it found it.
+//
+// Trimming a row changes no fit, so one ranking serves a whole chain of nodes:
+// keep the first row; trim it and keep the second; trim both and keep the third.
+func (e *explorer) visit(level int, inherited float64, start []float64, share float64) {
+	depth, at := len(e.path), node{proved: inherited}
+	e.task.Nodes++
+	e.refit(&at, start, level == 0)
+	if level == len(e.rankings) {
+		e.rankings = append(e.rankings, new(ranking))
+	}
+	ranked, next := e.rankings[level], 0
+	ranked.rows = ranked.rows[:0]
+	for !e.ends(&at, share, level == 0 && len(e.path) == depth) {
+		if next == len(ranked.rows) {
+			if next > 0 { // the children have moved the fit
+				e.fit.start(ranked.point)
+				e.fit.direction()
+			}
+			next = 0
+			e.rank(ranked, e.rowsWanted(&at), e.task.Cutoff()-e.bound(&at))
+			e.work += e.problem.N() * (2 + e.fit.size()/2)
+		}
+		share /= 2
+		e.visitKept(level, &at, ranked, next, share)
+		e.push(trim(ranked.rows[next]))
+		e.task.Nodes++
+		next++
+	}
+	e.popTo(depth)
+}
+
+// refit solves a node whose kept rows are new.
+func (e *explorer) refit(at *node, start []float64, isRoot bool) {
+	if e.closes(at) {
+		return
+	}
+	tolerance := 0.01 * min(e.unit(), e.task.Cutoff()-e.bound(at))
+	if e.isPattern() || isRoot {
+		tolerance = 0
+	}
+	e.lastStep = e.steps + newtonSteps
+	e.solve(at, start, tolerance)
+	switch {
+	case e.closes(at):
+	case e.isPattern():
+		e.offer(e.fit.theta())
+		if !e.closes(at) {
+			e.offer(e.proveSlowly(at, e.fit.theta()))
+		}
+	case isRoot && !(at.estimate-at.proved <= 0.1*e.unit()): // this bound is the one that is reported
+		e.proveSlowly(at, e.fit.theta())
+	}
+}
+
+// unit returns the size of one row's part in the objective.
+func (e *explorer) unit() float64 {
+	if e.problem.Keep > 0 {
+		return math.Abs(e.task.Cutoff()) / float64(e.problem.Keep)
+	}
+	return e.fit.price
+}
+
+// offer proposes a point, and if it is the best so far, what it descends to.
+func (e *explorer) offer(theta []float64) {
+	p := e.problem
+	e.work += 10 * (p.N() + p.D()) * p.D()
+	if p.Value(theta) < e.task.Best().Value {
+		point, value := p.NewSolver().Descend(theta, e.task.Stopped)
+		e.task.Offer(value, point)
+	}
+}
+
+// ends closes or defers the region of the path, if it should not be divided.
+func (e *explorer) ends(at *node, share float64, isRoot bool) bool {
+	cutoff := e.task.Cutoff()
+	if !e.closes(at) && !at.settled && (e.isPattern() || !(at.estimate+e.price() < cutoff+e.benefitOfDoubt())) {
+		if theta := e.proveSlowly(at, nil); e.isPattern() {
+			e.offer(theta)
+		}
+	}
+	switch bound := e.bound(at); {
+	case bound >= cutoff || e.isPattern() || e.task.Final:
+		e.close(bound)
+	case !isRoot && e.shouldDefer(bound):
+		e.task.Defer(search.Region{Key: formatKey(e.path), Bound: bound, Share: share, Depth: int32(len(e.path))})
+		e.record.operation(opDefer)
+	default:
+		return false
+	}
+	return true
+}
+
+// benefitOfDoubt is how far past the cutoff an estimate must be for the slow
+// prover to be worth its cost, where a quick one has all but succeeded.
+func (e *explorer) benefitOfDoubt() float64 {
+	if e.dual == nil && e.gram == nil {
+		return 0
+	}
+	return 0.05 * e.unit()
+}
+
+func (e *explorer) close(bound float64) {
+	e.task.Close(bound)
+	e.record.operation(opClose)
+}
+
+func (e *explorer) shouldDefer(bound float64) bool {
+	price := e.fit.price
+	return float64(e.work) >= e.task.Effort*turn || e.task.Stopped() ||
+		(price > 0 && bound >= e.task.Region.Bound+2*price && bound < e.task.Cutoff()-deepSlack*price)
+}
+
+// rowsWanted returns how many rows a chain is likely to use.
+func (e *explorer) rowsWanted(at *node) int {
+	trims := float64(e.trimsLeft() + 1)
+	if e.problem.Keep == 0 {
+		trims = math.Ceil((e.task.Cutoff() - e.bound(at)) / e.fit.price)
+	}
+	if !(trims < guessedStarts) {
+		return guessedStarts
+	}
+	if trims <= 1 {
+		return e.runLength()
+	}
+	return int(trims)
+}
+
+// runLength returns how many rows to keep at once where none can be trimmed. It
+// grows with the rows kept, so that a path to a pattern takes few fits.
+func (e *explorer) runLength() int {
+	length := max(1, (len(e.fit.kept)-e.fit.size())/3)
+	if e.problem.Keep > 0 {
+		length = min(length, e.problem.Keep-len(e.fit.kept))
+	}
+	return length
+}
+
+// visitKept divides the region on a row of the ranking, and visits the side that
+// keeps it. It first keeps the following rows too, while trimming them would close.
+func (e *explorer) visitKept(level int, at *node, ranked *ranking, next int, share float64) {
+	depth, run := len(e.path), ranked.rows[next:]
+	run = run[:min(len(run), e.runLength())]
+	for k, row := range run {
+		if k > 0 {
+			e.push(trim(row))
+			bound := e.bound(at)
+			if e.popTo(len(e.path) - 1); bound < e.task.Cutoff() {
+				break
+			}
+			e.task.Close(bound)
+			e.task.Nodes += 2
+		}
+		e.record.operation(opSplit + row)
+		e.push(keep(row))
+	}
+	closed := len(e.path) - depth - 1
+	e.visit(level+1, at.proved, ranked.start(next), share)
+	for range closed {
+		e.record.operation(opClose)
+	}
+	e.popTo(depth)
+}
