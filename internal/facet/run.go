@@ -161,6 +161,14 @@ func (s *Sweeper) slopeSign(h int) int {
 	return s.sign(h, s.flat.free[len(s.flat.free)-1])
 }
 
+func (s *Sweeper) levelSign(h int) int8 {
+	if s.planes.dim == 0 || s.levelLimit >= wholeLimit {
+		return int8(s.sign(h, s.planes.dim))
+	}
+	level := int64(s.line.Levels[h])
+	return int8(level>>63 - (-level)>>63)
+}
+
 // rekey gives a doubtful hyperplane that crosses the last direction a key as
 // accurate as the others. Only a line needs more of it than its index.
 func (s *Sweeper) rekey(h, slopeSign int) {
@@ -183,7 +191,7 @@ func (s *Sweeper) fix(h, directions int) bool {
 		fixed.Sign = int8(-s.sign(h, s.flat.free[place]))
 	}
 	if fixed.Sign == 0 {
-		fixed.Sign = int8(s.sign(h, s.planes.dim))
+		fixed.Sign = s.levelSign(h)
 	}
 	for level := s.depth() - 1; level >= 0 && fixed.Sign == 0; level-- {
 		if sign := s.sign(h, s.pivots[level]); sign != 0 {

@@ -96,7 +96,6 @@ func (s *Sweeper) Walk(span Span, visit func(*Run) bool) (rest []Span) {
 		if !s.restrict(h) {
 			return nil
 		}
-		// Scanning would sharpen the floats in the same way.
 		if s.blurred() {
 			s.sharpen()
 		}

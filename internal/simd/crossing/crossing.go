@@ -64,10 +64,10 @@ func (l *Line) crossGo(table []float64, weights []Weights, indexBits uint) {
 			var sum Weights
 			for j, w := range weights {
 				x := table[j*rows+row]
-				sum.Slope += float64(x * w.Slope)
-				sum.Level += float64(x * w.Level)
-				sum.SlopeDoubt += float64(math.Abs(x) * w.SlopeDoubt)
-				sum.LevelDoubt += float64(math.Abs(x) * w.LevelDoubt)
+				sum.Slope = math.FMA(x, w.Slope, sum.Slope)
+				sum.Level = math.FMA(x, w.Level, sum.Level)
+				sum.SlopeDoubt = math.FMA(math.Abs(x), w.SlopeDoubt, sum.SlopeDoubt)
+				sum.LevelDoubt = math.FMA(math.Abs(x), w.LevelDoubt, sum.LevelDoubt)
 			}
 			index := 2*row + int(^math.Float64bits(sum.Slope)>>63)
 			l.Slopes[row], l.Levels[row] = sum.Slope, sum.Level

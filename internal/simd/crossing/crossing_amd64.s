@@ -35,7 +35,7 @@ DATA indexStep<>+24(SB)/8, $0x0000000000000008
 GLOBL indexStep<>(SB), RODATA|NOPTR, $32
 
 // func crossAVX2(slopes []float64, levels []float64, keys []float64, doubts []uint32, table []float64, weights *float64, columns int, indexBits uint64) int
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, FMA3
 TEXT ·crossAVX2(SB), NOSPLIT, $0-152
 	MOVQ     slopes_base+0(FP), AX
 	MOVQ     levels_base+24(FP), CX
@@ -69,17 +69,13 @@ column:
 	VMOVUPD      (R13), Y8
 	VANDPD       Y2, Y8, Y9
 	VBROADCASTSD (R12), Y10
-	VMULPD       Y8, Y10, Y10
-	VADDPD       Y10, Y4, Y4
+	VFMADD231PD  Y8, Y10, Y4
 	VBROADCASTSD 8(R12), Y10
-	VMULPD       Y8, Y10, Y10
-	VADDPD       Y10, Y5, Y5
+	VFMADD231PD  Y8, Y10, Y5
 	VBROADCASTSD 16(R12), Y8
-	VMULPD       Y9, Y8, Y8
-	VADDPD       Y8, Y6, Y6
+	VFMADD231PD  Y9, Y8, Y6
 	VBROADCASTSD 24(R12), Y8
-	VMULPD       Y9, Y8, Y8
-	VADDPD       Y8, Y7, Y7
+	VFMADD231PD  Y9, Y8, Y7
 	LEAQ         (R13)(DI*8), R13
 	ADDQ         $0x20, R12
 	CMPQ         R12, R9

@@ -596,53 +596,44 @@ DATA lowWords<>+24(SB)/8, $0x0000000600000004
 GLOBL lowWords<>(SB), RODATA|NOPTR, $32
 
 // func nearTiesAVX2(ties *int32, keys *float64, pairs int, relative float64, absolute float64) (found int)
-// Requires: AVX
+// Requires: AVX, AVX2, POPCNT
 TEXT ·nearTiesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         ties+0(FP), AX
 	MOVQ         keys+8(FP), CX
 	VBROADCASTSD relative+24(FP), Y0
 	VBROADCASTSD absolute+32(FP), Y1
 	VMOVUPD      unsigned<>+0(SB), Y2
+	LEAQ         setLanes<>+0(SB), BX
+	MOVQ         $0x00000004, DX
+	VMOVQ        DX, X4
+	VPBROADCASTD X4, X4
+	VPXOR        X3, X3, X3
 	XORQ         DX, DX
-	MOVQ         pairs+16(FP), BX
-	XORQ         SI, SI
+	MOVQ         pairs+16(FP), SI
+	XORQ         DI, DI
 	JMP          test
 
 loop:
-	VMOVUPD   (CX)(SI*8), Y3
-	VMOVUPD   8(CX)(SI*8), Y4
-	VSUBPD    Y3, Y4, Y5
-	VANDPD    Y2, Y3, Y3
-	VANDPD    Y2, Y4, Y4
-	VADDPD    Y4, Y3, Y3
-	VMULPD    Y0, Y3, Y3
-	VADDPD    Y1, Y3, Y3
-	VCMPPD    $0x1a, Y3, Y5, Y5
-	VMOVMSKPD Y5, DI
-	TESTL     DI, DI
-	JZ        apart
-	LEAQ      (SI), R8
-	MOVL      R8, (AX)(DX*4)
-	SHRL      $0x01, DI
-	ADCQ      $0x00, DX
-	LEAQ      1(SI), R8
-	MOVL      R8, (AX)(DX*4)
-	SHRL      $0x01, DI
-	ADCQ      $0x00, DX
-	LEAQ      2(SI), R8
-	MOVL      R8, (AX)(DX*4)
-	SHRL      $0x01, DI
-	ADCQ      $0x00, DX
-	LEAQ      3(SI), R8
-	MOVL      R8, (AX)(DX*4)
-	SHRL      $0x01, DI
-	ADCQ      $0x00, DX
-
-apart:
-	ADDQ $0x00000004, SI
+	VMOVUPD   (CX)(DI*8), Y5
+	VMOVUPD   8(CX)(DI*8), Y6
+	VSUBPD    Y5, Y6, Y7
+	VANDPD    Y2, Y5, Y5
+	VANDPD    Y2, Y6, Y6
+	VADDPD    Y6, Y5, Y5
+	VMULPD    Y0, Y5, Y5
+	VADDPD    Y1, Y5, Y5
+	VCMPPD    $0x1a, Y5, Y7, Y7
+	VMOVMSKPD Y7, R8
+	LEAQ      (R8)(R8*1), R9
+	VPADDD    (BX)(R9*8), X3, X5
+	VMOVDQU   X5, (AX)(DX*4)
+	VPADDD    X4, X3, X3
+	POPCNTQ   R8, R8
+	ADDQ      R8, DX
+	ADDQ      $0x00000004, DI
 
 test:
-	CMPQ SI, BX
+	CMPQ DI, SI
 	JLT  loop
 	MOVQ DX, found+40(FP)
 	VZEROUPPER
@@ -653,3 +644,69 @@ DATA unsigned<>+8(SB)/8, $0x7fffffffffffffff
 DATA unsigned<>+16(SB)/8, $0x7fffffffffffffff
 DATA unsigned<>+24(SB)/8, $0x7fffffffffffffff
 GLOBL unsigned<>(SB), RODATA|NOPTR, $32
+
+DATA setLanes<>+0(SB)/4, $0x00000000
+DATA setLanes<>+4(SB)/4, $0x00000000
+DATA setLanes<>+8(SB)/4, $0x00000000
+DATA setLanes<>+12(SB)/4, $0x00000000
+DATA setLanes<>+16(SB)/4, $0x00000000
+DATA setLanes<>+20(SB)/4, $0x00000000
+DATA setLanes<>+24(SB)/4, $0x00000000
+DATA setLanes<>+28(SB)/4, $0x00000000
+DATA setLanes<>+32(SB)/4, $0x00000001
+DATA setLanes<>+36(SB)/4, $0x00000000
+DATA setLanes<>+40(SB)/4, $0x00000000
+DATA setLanes<>+44(SB)/4, $0x00000000
+DATA setLanes<>+48(SB)/4, $0x00000000
+DATA setLanes<>+52(SB)/4, $0x00000001
+DATA setLanes<>+56(SB)/4, $0x00000000
+DATA setLanes<>+60(SB)/4, $0x00000000
+DATA setLanes<>+64(SB)/4, $0x00000002
+DATA setLanes<>+68(SB)/4, $0x00000000
+DATA setLanes<>+72(SB)/4, $0x00000000
+DATA setLanes<>+76(SB)/4, $0x00000000
+DATA setLanes<>+80(SB)/4, $0x00000000
+DATA setLanes<>+84(SB)/4, $0x00000002
+DATA setLanes<>+88(SB)/4, $0x00000000
+DATA setLanes<>+92(SB)/4, $0x00000000
+DATA setLanes<>+96(SB)/4, $0x00000001
+DATA setLanes<>+100(SB)/4, $0x00000002
+DATA setLanes<>+104(SB)/4, $0x00000000
+DATA setLanes<>+108(SB)/4, $0x00000000
+DATA setLanes<>+112(SB)/4, $0x00000000
+DATA setLanes<>+116(SB)/4, $0x00000001
+DATA setLanes<>+120(SB)/4, $0x00000002
+DATA setLanes<>+124(SB)/4, $0x00000000
+DATA setLanes<>+128(SB)/4, $0x00000003
+DATA setLanes<>+132(SB)/4, $0x00000000
+DATA setLanes<>+136(SB)/4, $0x00000000
+DATA setLanes<>+140(SB)/4, $0x00000000
+DATA setLanes<>+144(SB)/4, $0x00000000
+DATA setLanes<>+148(SB)/4, $0x00000003
+DATA setLanes<>+152(SB)/4, $0x00000000
+DATA setLanes<>+156(SB)/4, $0x00000000
+DATA setLanes<>+160(SB)/4, $0x00000001
+DATA setLanes<>+164(SB)/4, $0x00000003
+DATA setLanes<>+168(SB)/4, $0x00000000
+DATA setLanes<>+172(SB)/4, $0x00000000
+DATA setLanes<>+176(SB)/4, $0x00000000
+DATA setLanes<>+180(SB)/4, $0x00000001
+DATA setLanes<>+184(SB)/4, $0x00000003
+DATA setLanes<>+188(SB)/4, $0x00000000
+DATA setLanes<>+192(SB)/4, $0x00000002
+DATA setLanes<>+196(SB)/4, $0x00000003
+DATA setLanes<>+200(SB)/4, $0x00000000
+DATA setLanes<>+204(SB)/4, $0x00000000
+DATA setLanes<>+208(SB)/4, $0x00000000
+DATA setLanes<>+212(SB)/4, $0x00000002
+DATA setLanes<>+216(SB)/4, $0x00000003
+DATA setLanes<>+220(SB)/4, $0x00000000
+DATA setLanes<>+224(SB)/4, $0x00000001
+DATA setLanes<>+228(SB)/4, $0x00000002
+DATA setLanes<>+232(SB)/4, $0x00000003
+DATA setLanes<>+236(SB)/4, $0x00000000
+DATA setLanes<>+240(SB)/4, $0x00000000
+DATA setLanes<>+244(SB)/4, $0x00000001
+DATA setLanes<>+248(SB)/4, $0x00000002
+DATA setLanes<>+252(SB)/4, $0x00000003
+GLOBL setLanes<>(SB), RODATA|NOPTR, $256

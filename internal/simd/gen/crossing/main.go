@@ -72,8 +72,7 @@ func main() {
 	size := apply(VANDPD, absolute, x)
 	for field, factor := range []VecVirtual{x, x, size, size} {
 		term := apply(VBROADCASTSD, Mem{Base: weight, Disp: 8 * field})
-		VMULPD(factor, term, term)
-		VADDPD(term, sums[field], sums[field])
+		VFMADD231PD(factor, term, sums[field])
 	}
 	LEAQ(Mem{Base: entry, Index: rows, Scale: 8}, entry)
 	ADDQ(U8(32), weight)
