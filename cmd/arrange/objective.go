@@ -63,7 +63,7 @@ func (f *problemFlags) checkRows(in *loaded) error {
 	}
 	switch {
 	case p.Keep > n:
-		return fmt.Errorf("%s: -keep is %d, but there are only %s to fit", about.Source, p.Keep, counted(n, "row"))
+		return fmt.Errorf("%s: -keep is %d, but it has only %s to fit", about.Source, p.Keep, counted(n, "row"))
 	case n < 2, n < fewestRows && about.DefaultPrices:
 		return fmt.Errorf("%s: too few rows: it has %s to fit, and a robust fit needs at least %d", about.Source, counted(n, "row"), fewestRows)
 	case p.Keep > 0 && p.Keep <= parameters && f.ridge == 0 && !f.raw:

@@ -132,13 +132,25 @@ func (c *chooser) named() error {
 		case c.categories[column], c.taken[column] != "", column.Kind == table.Numbers:
 		case column.Kind == table.Empty:
 			c.warn("column %q has no values, and is left out", column.Name)
-		case column.Kind == table.Words && repeats(column, fewLevels):
+		case column.Kind == table.Words && repeats(column, fewLevels) && !c.isRemark(column):
 			c.categories[column] = true
 		default:
 			c.labels = append(c.labels, column)
 		}
 	}
 	return nil
+}
+
+// isRemark reports text that most rows lack, or that is the same in all. Fitting
+// it would only lose the rows without it.
+func (c *chooser) isRemark(column *table.Column) bool {
+	_, _, constant := column.Levels(1)
+	return constant || c.isSparse(column)
+}
+
+func (c *chooser) isSparse(column *table.Column) bool {
+	numbers, words := column.Counts()
+	return 2*(numbers+words) < c.t.Rows
 }
 
 // free lists the columns that could be fitted and have no part yet.
@@ -154,13 +166,15 @@ func (c *chooser) chooseResponse() error {
 	}
 	free, last := c.free(), c.t.Columns[len(c.t.Columns)-1]
 	if c.request.Classes && len(c.labels) > 0 && last == c.labels[len(c.labels)-1] {
-		if _, _, few := last.Levels(3); few { // classes of one row each look like names
+		if _, _, few := last.Levels(3); few && !c.isSparse(last) { // so few values looked like names or a remark
 			c.labels, free = c.labels[:len(c.labels)-1], append(free, last)
 		}
 	}
 	switch {
 	case c.taken[last] == "-x":
 		return c.errorf("-x names the last column, %q, which is the response unless -y names another", last.Name)
+	case last.Kind == table.Empty && last.Marked:
+		return c.errorf("the response %q is missing in every row; name another with -y", last.Name)
 	case len(free) == 0:
 		return c.errorf("no column of numbers is left for the response; the first row reads %s; if that is wrong, see -sep and -header", table.List(firstRow(c.t)))
 	}
@@ -195,7 +209,7 @@ func (c *chooser) chooseCovariates() error {
 			chosen = append(chosen, column)
 		}
 	case first > len(chosen):
-		return c.errorf("-d is %d, but beside the response %q there are only %s to fit", first, c.Response, count(len(chosen), "column"))
+		return c.errorf("-d is %d, but beside the response %q it has only %s to fit", first, c.Response, count(len(chosen), "column"))
 	case first != AllColumns:
 		chosen, unused = chosen[:first], chosen[first:]
 	}
@@ -225,11 +239,11 @@ func numbersRows(column *table.Column) bool {
 // chooseLabel prefers names and dates to an index that only counts.
 func (c *chooser) chooseLabel() {
 	for _, column := range c.labels {
-		if _, words := column.Counts(); c.Label == "" && words > 0 {
+		if _, words := column.Counts(); c.Label == "" && words > 0 && !c.isRemark(column) {
 			c.Label = column.Name
 		}
 	}
-	if c.Label == "" && len(c.labels) > 0 {
+	if c.Label == "" && len(c.labels) > 0 && c.labels[0].Kind == table.Index {
 		c.Label = c.labels[0].Name
 	}
 	if c.request.Label != "" {
@@ -248,7 +262,7 @@ func (c *chooser) chooseLabel() {
 		} else {
 			c.note("%s is not fitted.", what)
 		}
-		if column.Kind == table.Words && repeats(column, MaxLevels) {
+		if column.Kind == table.Words && repeats(column, MaxLevels) && !c.isRemark(column) {
 			c.warn("column %q has more than %d different values, and is not fitted; -category would fit them", column.Name, fewLevels)
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/arrange/arrange/internal/table"
 )
 
@@ -122,7 +124,8 @@ func (c *chooser) codeCategory(covariate *Covariate, skip []bool, needsBase bool
 		covariate.Base = slices.MaxFunc(levels, func(a, b level) int { return a.rows - b.rows }).name
 	}
 	var lone []string
-	for i, level := range levels {
+	spellings := map[string]string{}
+	for _, level := range levels {
 		if level.rows == 0 {
 			covariate.Unfitted = append(covariate.Unfitted, level.name)
 		} else if level.name != covariate.Base {
@@ -131,9 +134,11 @@ func (c *chooser) codeCategory(covariate *Covariate, skip []bool, needsBase bool
 		if level.rows == 1 {
 			lone = append(lone, level.name)
 		}
-		if i > 0 && strings.EqualFold(level.name, levels[i-1].name) {
-			c.warn("column %q has both %q and %q, which are fitted as different levels", column.Name, levels[i-1].name, level.name)
+		gist := strings.Trim(strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(level.name)), "")), ".,;'")
+		if other, seen := spellings[gist]; seen {
+			c.warn("column %q has both %q and %q, which are fitted as different levels", column.Name, other, level.name)
 		}
+		spellings[gist] = level.name
 	}
 	switch {
 	case !needsBase:

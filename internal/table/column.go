@@ -24,6 +24,8 @@ const (
 type Column struct {
 	Name string
 	Kind Kind
+	// Marked says that a missing value is spelled out, as NA is, and not just blank.
+	Marked bool
 
 	file   string
 	values []float64 // NaN where the cell is missing or is not a number
@@ -50,8 +52,8 @@ func (c *Column) add(r *rows, cell []byte, line int) {
 		return
 	}
 	cell = r.clean(cell)
-	if r.missing(cell) {
-		cell = nil
+	if len(cell) > 0 && r.missing(cell) {
+		cell, c.Marked = nil, true
 	}
 	if len(cell) == 0 || !c.addPlain(cell, line) && !c.addSpelled(cell, line) {
 		c.values = append(c.values, math.NaN())
@@ -245,6 +247,10 @@ func (c *Column) settle(r *rows, file convention) {
 	}
 	if seen := c.notation.doubtful[grouping]; seen.line != 0 && file.given == 0 {
 		r.warn("column %s: %s on line %d is read as grouped thousands, as the decimal mark elsewhere is %q", quote(c.Name), quote(seen.cell), seen.line, mark)
+	}
+	// Where decimal commas are usual, other columns' points are weak evidence.
+	if seen := c.notation.doubtful[0]; mark == '.' && seen.line != 0 && file.given == 0 && c.notation.sure[0].line == 0 && (file.semicolons || r.separator == '\t' && !file.seen[0]) {
+		r.warn("column %s: the point in %s is read as a decimal mark; if it groups thousands, use -decimal comma", quote(c.Name), quote(seen.cell))
 	}
 	if c.notation.unit == '%' {
 		r.warn("column %s holds percentages, which are read as fractions: 50%% is 0.5", quote(c.Name))

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // record is a row of the sample from which the layout is detected.
@@ -22,6 +23,14 @@ func (r record) filled() (count int) {
 		}
 	}
 	return count
+}
+
+func (r record) distinct() int {
+	seen := map[string]bool{"": true}
+	for _, cell := range r.cells {
+		seen[string(cell)] = true
+	}
+	return len(seen) - 1
 }
 
 // shape is what the data rows of the sample have in common.
@@ -98,24 +107,31 @@ func (s shape) findHeader() (header, data int, err error) {
 	}
 	header = -1
 	for i, rec := range s.sample[:data] {
-		if !s.namesColumns(rec) {
-			continue
-		}
 		switch {
-		case header < 0, rec.afterGap, s.sample[header].commented, rec.filled() > s.sample[header].filled():
+		case header >= 0 && i == header+1 && !rec.afterGap && !s.sample[header].commented && s.continuesHeader(rec):
+			// Units stand below the names, and the names of groups above them.
+			if above := s.sample[header]; !isUnits(rec) && s.namesColumns(rec) && (s.separator == spaces || rec.distinct() > above.distinct()) {
+				header = i
+			} else {
+				s.warn("line %d is taken for a second line of the header, and not read; if it has the names, use -header %[1]d", rec.line)
+				return header, i + 1, nil
+			}
+		case !s.namesColumns(rec):
+		case header < 0, s.sample[header].commented, s.columns > 1 && s.continuesHeader(rec):
 			header = i
-		case rec.filled() < s.sample[header].filled() && !isUnits(rec), rec.commented:
-		case isUnits(rec) && i == header+1:
-			s.warn("line %d is taken for the columns' units, and not read", rec.line)
-			return header, i + 1, nil
-		default:
-			return 0, 0, errorAt(s.sample[header].line, "this line and line %d both look like the header; give its line with -header", rec.line)
 		}
 	}
 	if header >= 0 {
 		return header, header + 1, nil
 	}
 	return s.withoutNames(data)
+}
+
+// continuesHeader reports a record that cannot be a data row with a mistyped cell.
+func (s shape) continuesHeader(rec record) bool {
+	numbers, words := s.tally(rec)
+	lettered := slices.ContainsFunc(rec.cells, func(cell []byte) bool { return bytes.ContainsFunc(cell, unicode.IsLetter) })
+	return !rec.commented && numbers == 0 && lettered && (words > 1 || words == 1 && isUnits(rec))
 }
 
 // namesColumns reports a record that is as wide as the data and has words above its numbers.
@@ -168,14 +184,16 @@ func (s shape) hasRowNames(header record) bool {
 		}
 		name := string(rec.cells[0])
 		number, err := strconv.Atoi(name)
-		if seen[name] || len(rec.cells[s.width-1]) == 0 && s.usedWidth() < s.width || s.numeric[0] && (err != nil || number <= previous) {
+		// A subset of rows keeps its numbers, but in CSV a lost name is likelier than that.
+		numbered := err == nil && number > previous && (number == len(seen)+1 || s.separator == spaces || s.separator == '\t')
+		if seen[name] || s.numeric[0] && !numbered {
 			return false
 		}
 		seen[name], previous = true, number
 		whole = whole && allDigits(string(rec.cells[s.width-1]))
 	}
 	// Under a header of one name, "1,5" may be a number with a decimal comma.
-	return len(seen) > 0 && (s.width > 2 || s.separator != ',' || !whole)
+	return len(seen) > 1 && s.usedWidth() == s.width && (s.width > 2 || s.separator != ',' || !whole)
 }
 
 // withoutNames settles a sample in which no record has words above the numbers.

@@ -180,11 +180,9 @@ func (r *rows) layOut() error {
 		return errorAt(r.opts.Header, "-header names this line, but it is empty")
 	case r.opts.Header > 0:
 		header, data = 0, 1
-		if len(sample) > 2 {
-			if numbers, words := shape.tally(sample[1]); numbers == 0 && words > 0 {
-				r.warn("line %d is taken for a second line of the header, and not read", sample[1].line)
-				data++
-			}
+		if len(sample) > 2 && shape.columns > 0 && shape.continuesHeader(sample[1]) {
+			r.warn("line %d is taken for a second line of the header, and not read", sample[1].line)
+			data++
 		}
 	}
 	r.queue = slices.DeleteFunc(slices.Clone(sample[data:]), func(rec record) bool { return rec.commented })
@@ -205,96 +203,4 @@ func (r *rows) layOut() error {
 	}
 	r.first, r.least, r.width = names.line, shape.used(names), len(names.cells)
 	return nil
-}
-
-func (r *rows) next() (cells [][]byte, line int, err error) {
-	if len(r.queue) > 0 {
-		rec := r.queue[0]
-		r.queue = r.queue[1:]
-		return rec.cells, rec.line, nil
-	}
-	for {
-		cells, line, err = r.source.next()
-		if err != nil || !blank(cells) && !r.isComment(cells) {
-			return cells, line, err
-		}
-	}
-}
-
-func (r *rows) body(visit func(cells [][]byte, line int)) error {
-	var note record // the first of the lines of words that may end the file
-	for count := 0; ; {
-		cells, line, err := r.next()
-		switch {
-		case errors.Is(err, io.EOF) && count == 0:
-			return errNoRows
-		case errors.Is(err, io.EOF):
-			if note.line != 0 {
-				r.warn("the text from line %d on (%s) is taken for a note, and not read", note.line, quote(string(note.cells[0])))
-			}
-			return nil
-		case err != nil:
-			return err
-		case r.isNote(cells):
-			if note.line == 0 && cells[0][0] != '#' {
-				note = record{cells: [][]byte{bytes.Clone(cells[0])}, line: line}
-			}
-			continue
-		case note.line != 0:
-			return errorAt(note.line, "%s stands among the data, on a line with no numbers", quote(string(note.cells[0])))
-		}
-		if len(cells) != r.width {
-			if len(cells) < r.least && r.separator != 0 || len(cells) > r.width && !blank(cells[r.width:]) {
-				return r.ragged(len(cells), line)
-			}
-			r.padded = append(append(r.padded[:0], cells...), make([][]byte, max(0, r.width-len(cells)))...)
-			cells = r.padded[:r.width]
-		}
-		if count++; count > MaxCells/r.width {
-			return errorAt(line, "the table has more than the limit of %d cells", MaxCells)
-		}
-		visit(cells, line)
-	}
-}
-
-// isNote reports a line such as "Source: the census", which cannot be a row.
-func (r *rows) isNote(cells [][]byte) bool {
-	if r.width < 2 || len(cells[0]) == 0 || r.missing(cells[0]) {
-		return false
-	}
-	if len(cells) >= r.least && len(cells) <= r.width && (r.wordsFirst || !blank(cells[1:])) {
-		return false
-	}
-	if r.separator == 0 && r.wordsFirst {
-		return false
-	}
-	return cells[0][0] == '#' && len(cells) != r.width || cells[0][0]-'0' > 9 && !slices.ContainsFunc(cells, looksNumeric)
-}
-
-func (r *rows) ragged(cells, line int) error {
-	model, advice := "the header", ""
-	if r.header == nil {
-		model = "the first row"
-	}
-	if cells > r.width {
-		advice = r.commaAdvice()
-	}
-	return errorAt(line, "it has %s, but %s, on line %d, has %d%s", fields(cells), model, r.first, r.width, advice)
-}
-
-func (r *rows) commaAdvice() string {
-	switch r.separator {
-	case ',':
-		return "; a cell with a comma in it needs quotes"
-	case spaces:
-		return "; a cell with a space in it needs quotes, or name the separator with -sep"
-	}
-	return ""
-}
-
-func fields(count int) string {
-	if count == 1 {
-		return "1 field"
-	}
-	return fmt.Sprintf("%d fields", count)
 }

@@ -119,7 +119,7 @@ func detectSeparator(head []byte, skip int) byte {
 	switch t := try(head, spaces, skip); {
 	case !t.splits || t.numberBytes <= best.numberBytes && separator != '\t':
 	case separator == 0,
-		separator == ',' && t.looseCommas == 0,                                           // every comma is inside a number
+		separator == ',' && t.looseCommas == 0 && 2*t.regular > best.regular,             // every comma is inside a number
 		separator == '\t' && best.numberBytes == 0,                                       // tabs and spaces mixed
 		separator == '\t' && t.regular > best.regular+1 && 10*best.regular < 9*t.regular: // tabs that align
 		return spaces

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -14,9 +15,6 @@ import (
 
 	"github.com/arrange/arrange/internal/suggest"
 )
-
-// MaxWorkbookBytes limits an xlsx file, packed or unpacked.
-const MaxWorkbookBytes = 2 << 30
 
 // sheet yields the rows of a worksheet with their stored values, since a cell's
 // format may round what it shows.
@@ -41,7 +39,14 @@ const (
 
 func openSheet(ctx context.Context, packed io.Reader, opts Options, warn func(string, ...any)) (_ *sheet, err error) {
 	defer survive(&err)
-	book, err := excelize.OpenReader(io.LimitReader(packed, MaxWorkbookBytes), excelize.Options{UnzipSizeLimit: MaxWorkbookBytes})
+	archive, err := io.ReadAll(io.LimitReader(packed, MaxWorkbookBytes))
+	if err != nil {
+		return nil, err
+	}
+	if err := checkArchive(ctx, archive); err != nil {
+		return nil, err
+	}
+	book, err := excelize.OpenReader(bytes.NewReader(archive), excelize.Options{UnzipSizeLimit: MaxWorkbookBytes})
 	if err != nil {
 		return nil, fmt.Errorf("it cannot be read as an .xlsx workbook: %w", err)
 	}
@@ -76,7 +81,7 @@ func survive(err *error) {
 func chooseSheet(book *excelize.File, wanted string, warn func(string, ...any)) (string, error) {
 	names := book.GetSheetList()
 	if len(names) == 0 {
-		return "", errors.New("it is a zip archive, but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV")
+		return "", errNotWorkbook
 	}
 	if wanted != "" {
 		if i := slices.IndexFunc(names, func(name string) bool { return fold(name) == fold(wanted) }); i >= 0 {
