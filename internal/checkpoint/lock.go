@@ -7,6 +7,8 @@ import (
 	"syscall"
 
 	"github.com/gofrs/flock"
+
+	"github.com/arrange/arrange/internal/safefile"
 )
 
 // ErrBusy is wrapped by the error for a file that another run has locked.
@@ -26,6 +28,7 @@ type Lock struct {
 func (f File) Lock() (*Lock, error) {
 	// NFS grants an exclusive lock only on a file that is open for writing.
 	lock := &Lock{flock: flock.New(f.beside(".lock"), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))}
+	abandoned := exists(lock.flock.Path())
 	for {
 		held, err := lock.flock.TryLock()
 		switch {
@@ -37,6 +40,9 @@ func (f File) Lock() (*Lock, error) {
 		case !held:
 			return nil, f.Refuse(ErrBusy)
 		case !lock.stale():
+			if abandoned { // its last holder was killed, perhaps while saving
+				safefile.RemoveLeftovers(f.Path)
+			}
 			return lock, nil
 		}
 		_ = lock.flock.Unlock()
@@ -59,5 +65,10 @@ func (l *Lock) Release() {
 	_ = l.flock.Unlock()
 }
 
-// beside names a file that goes with this one.
-func (f File) beside(suffix string) string { return f.Path + suffix }
+// beside names a file that goes with this one, the same through any link to it.
+func (f File) beside(suffix string) string {
+	if info, err := os.Lstat(f.Path); err == nil && info.Mode()&os.ModeSymlink != 0 {
+		return safefile.Resolve(f.Path) + suffix
+	}
+	return f.Path + suffix
+}

@@ -1,0 +1,32 @@
+#!/bin/sh
+# Task i of this array runs the parts i, i + {{.Tasks}} and so on, up to {{.Parts}}.
+# submit.sh submits it from this folder.
+#SBATCH --job-name=arrange-work
+#SBATCH --array=1-{{.Tasks}}
+#SBATCH --nodes=1
+#SBATCH --ntasks=1
+#SBATCH --output=logs/work-%a.log
+#SBATCH --open-mode=append
+#SBATCH --requeue
+#SBATCH --signal=B:USR1@60
+{{template "program" .}}
+
+# Slurm requeues a task that is preempted or loses its node, but not one that runs
+# out of time. So at the warning, USR1, the task saves its part and requeues itself.
+signal='' worker=''
+trap 'signal=USR1; kill "$worker" 2>/dev/null' USR1
+trap 'signal=TERM; kill "$worker" 2>/dev/null' TERM
+# A shell runs its traps during wait, but not during a command in the foreground.
+"$arrange" work -workers "${SLURM_CPUS_PER_TASK:-1}" . "$SLURM_ARRAY_TASK_ID-{{.Parts}}:{{.Tasks}}" &
+worker=$!
+[ -z "$signal" ] || kill "$worker"
+wait "$worker"
+status=$?
+if [ -n "$signal" ] && [ "$status" -gt 128 ]; then
+	wait "$worker"
+	status=$?
+fi
+if [ "$signal" = USR1 ] && [ "$status" -ge 3 ]; then
+	scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"
+fi
+exit "$status"
