@@ -100,7 +100,7 @@ func (s *newton) withinBudget(theta []float64, value, budget float64) (lost floa
 	if minimum.Hi >= 0 {
 		return lost + budget/2 - float64(minimum.Hi*(1-0x1p-50)), true
 	}
-	if !(estimate.Hi >= 0 && model.rationalsAreQuick()) {
+	if !(estimate.Hi >= 0 && model.RationalsAreQuick()) {
 		return 0, false
 	}
 	kept := make([]bool, len(weight))

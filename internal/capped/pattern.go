@@ -33,7 +33,7 @@ func (s *Solver) Pattern(kept []bool, start []float64) (theta []float64, bound f
 		least = exact.Wide{Hi: p.Q.Floor}
 	}
 	theta, bound = form.Factor().Minimizer(), least.Add(prices).Sub(exact.Wide{Hi: 2 * exact.Eps * (math.Abs(least.Hi) + prices.Hi)}).Below()
-	if lost := math.Abs(estimate.Sub(least).Hi); lost <= 0x1p-44*math.Abs(bound) || least.Hi >= 0x1p1020 || !p.rationalsAreQuick() {
+	if lost := math.Abs(estimate.Sub(least).Hi); lost <= 0x1p-44*math.Abs(bound) || least.Hi >= 0x1p1020 || !p.RationalsAreQuick() {
 		return theta, bound
 	}
 	minimum := exact.Minimize(p.RationalForm(kept))
@@ -44,8 +44,7 @@ func (s *Solver) Pattern(kept []bool, start []float64) (theta []float64, bound f
 // Fit returns a pattern's minimizer, without the cost of a proof.
 func (s *Solver) Fit(kept []bool, start []float64) []float64 {
 	if !s.problem.IsSquared() {
-		theta, _ := s.newton.solve(s.problem, kept, start)
-		return theta
+		return s.newton.fit(s.problem, kept, start)
 	}
 	return s.form(kept).Factor().Minimizer()
 }
@@ -72,9 +71,9 @@ func (p *Problem) TrimmedPrice(kept []bool) exact.Wide {
 	return sum.Total().Mul(exact.Sum(1, -terms*terms*0x1p-106))
 }
 
-// rationalsAreQuick reports that an exact solve takes no more than seconds. Its
+// RationalsAreQuick reports that an exact solve takes no more than seconds. Its
 // numbers grow with the columns, and with every distinct divisor.
-func (p *Problem) rationalsAreQuick() bool {
+func (p *Problem) RationalsAreQuick() bool {
 	divisors := slices.Clone(p.Divisor)
 	slices.Sort(divisors)
 	return (len(slices.Compact(divisors))+1)*p.D()*p.D() <= 4096

@@ -5,6 +5,7 @@ package capped
 
 import (
 	"math"
+	"slices"
 
 	"github.com/arrange/arrange/internal/exact"
 	"github.com/arrange/arrange/internal/loss"
@@ -132,4 +133,12 @@ func (p *Problem) divisor(i int) float64 {
 		return 1
 	}
 	return p.Divisor[i]
+}
+
+// SameLoss reports that two rows have one capped loss, as functions of θ.
+func (p *Problem) SameLoss(a, b int) bool {
+	isMultiple := func(sign float64) bool {
+		return p.Offset[a] == sign*p.Offset[b] && !slices.ContainsFunc(p.Cols, func(col []float64) bool { return col[a] != sign*col[b] })
+	}
+	return p.divisor(a) == p.divisor(b) && (p.Keep > 0 || p.Price[a] == p.Price[b]) && (isMultiple(1) || (p.IsSquared() && isMultiple(-1)))
 }

@@ -38,6 +38,9 @@ func Solve(ctx context.Context, p *capped.Problem, definition *certificate.Probl
 			return methods[name].start(ctx, p, best, opts.Workers)
 		},
 		Prepare: func(ctx context.Context, state *search.State) (func() search.Explorer, error) {
+			if len(state.Groups) != 1 || len(state.Groups[0].Best.Point) != p.D() {
+				return nil, errors.New("the saved search does not fit this problem")
+			}
 			// A resumed search goes on with the method that it began with.
 			method, err := lookUp(arrange.Method(state.Method), p, opts)
 			if err != nil {

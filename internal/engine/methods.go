@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/arrange/arrange"
+	"github.com/arrange/arrange/internal/boxes"
 	"github.com/arrange/arrange/internal/capped"
 	"github.com/arrange/arrange/internal/rows"
 	"github.com/arrange/arrange/internal/search"
@@ -23,7 +24,8 @@ type method struct {
 var methods = map[arrange.Method]method{
 	arrange.Sweep: {applies: sweep.Applies, start: sweep.Start, prepare: sweep.Prepare},
 	// One line for each method.
-	arrange.Rows: {applies: rows.Applies, start: rows.Start, prepare: rows.Prepare},
+	arrange.Rows:  {applies: rows.Applies, start: rows.Start, prepare: rows.Prepare},
+	arrange.Boxes: {boxes.Applies, boxes.Start, boxes.Prepare, true},
 }
 
 // lookUp returns a method, if it applies to the problem and the options.

@@ -1,0 +1,77 @@
+package boxes
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+	"slices"
+)
+
+// The setup and the keys are saved in checkpoints, so their layout is fixed: a
+// list of little-endian float64.
+
+func encode(lists ...[]float64) []byte {
+	numbers := slices.Concat(lists...)
+	data := make([]byte, 0, 8*len(numbers))
+	for _, x := range numbers {
+		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
+	}
+	return data
+}
+
+// decode returns nil unless the data is a list of finite numbers.
+func decode(data []byte) []float64 {
+	numbers := make([]float64, len(data)/8)
+	for i := range numbers {
+		if numbers[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:])); !(math.Abs(numbers[i]) <= math.MaxFloat64) {
+			return nil
+		}
+	}
+	return numbers
+}
+
+// encode lists the origin, and then each axis after the column that it ends at.
+func (f *frame) encode() []byte {
+	lists := [][]float64{f.origin}
+	for j, axis := range f.axes {
+		lists = append(lists, []float64{float64(f.order[j])}, axis)
+	}
+	return encode(lists...)
+}
+
+var errDamaged = errors.New("the saved box search does not fit this problem")
+
+func decodeFrame(data []byte, columns int) (frame, error) {
+	numbers := decode(data)
+	if len(numbers) < columns || (len(numbers)-columns)%(columns+1) != 0 {
+		return frame{}, errDamaged
+	}
+	f := frame{origin: numbers[:columns]}
+	for entry := range slices.Chunk(numbers[columns:], columns+1) {
+		if !(entry[0] >= 0 && entry[0] < float64(columns)) || slices.Contains(f.order, int(entry[0])) {
+			return frame{}, errDamaged
+		}
+		f.order, f.axes = append(f.order, int(entry[0])), append(f.axes, entry[1:])
+	}
+	return f, nil
+}
+
+// key lists the box's lower ends, its upper ends, and how long it has stalled.
+func (b box) key(stalled int) []byte { return encode(b.lo, b.hi, []float64{float64(stalled)}) }
+
+func decodeBox(key []byte, d int) (b box, stalled int, err error) {
+	numbers := decode(key)
+	if len(numbers) != 2*d+3 {
+		return box{}, 0, errDamaged
+	}
+	b = box{lo: numbers[:d+1], hi: numbers[d+1 : 2*d+2]}
+	for j := range b.lo {
+		if b.lo[j] > b.hi[j] {
+			return box{}, 0, errDamaged
+		}
+	}
+	if b.lo[d] < 0 || b.hi[d] <= 0 || b.hi[d] > 1 || b.fixedAxis() < 0 {
+		return box{}, 0, errDamaged
+	}
+	return b, int(max(0, min(numbers[2*d+2], 1e6))), nil
+}

@@ -1,0 +1,99 @@
+package boxes
+
+import (
+	"math"
+
+	"github.com/arrange/arrange/internal/capped"
+	"github.com/arrange/arrange/internal/simd/boxrows"
+)
+
+// For any price λ, the h smallest losses add up to at least Σ min{ℓᵢ, λ} − (n−h)λ.
+// So classical LTS is bounded like the penalized kind, with a price for each box.
+
+// chooseThreshold sets the node's threshold τ = √(2λ) for a pass over count rows,
+// and returns (n−h)λ. The relaxation is concave in λ, and peaks between two order
+// statistics of the rows' ranges; one parabola through three values moves τ there.
+func (e *explorer) chooseThreshold(n *node, count int) (refund float64) {
+	if e.problem.Keep == 0 {
+		return 0
+	}
+	spare := float64(n.list.count - e.problem.Keep)
+	lo, hi := e.orderStatistics(n.list, count)
+	switch {
+	case hi <= lo:
+		n.threshold = lo/2 + hi/2
+	case !(n.threshold > lo && n.threshold < hi):
+		n.threshold = lo + (hi-lo)/4
+		fallthrough
+	default:
+		step := min(n.threshold-lo, hi-n.threshold, (hi-lo)/3) / 2
+		var values [3]float64
+		for k := range values {
+			threshold := n.threshold + float64(float64(k-1)*step)
+			values[k] = float64(e.relaxedLoss(n.list, count, threshold)*float64(n.list.count)/float64(count)) - float64(spare*threshold*threshold)/2
+		}
+		bend := max(2*values[1]-values[0]-values[2], 0x1p-600)
+		n.threshold += float64(step * clamp((values[2]-values[0])/(2*bend), -1.5, 1.5))
+	}
+	n.threshold = clamp(n.threshold, 0, largestThreshold)
+	return float64(spare*n.threshold*n.threshold) / 2
+}
+
+// orderStatistics returns the least that the first trimmed row's |t| can be, and
+// the most that the last kept row's can, among the first count rows.
+func (e *explorer) orderStatistics(rows *list, count int) (lo, hi float64) {
+	e.ends = append(e.ends[:0], make([]float64, 2*count)...)
+	lows, highs := e.ends[:count], e.ends[count:]
+	for from := 0; from < count; from += blockRows {
+		e.span(rows, from)
+		for i, mid := range e.rows.Mid[:min(blockRows, count-from)] {
+			lows[from+i], highs[from+i] = clamp(math.Abs(mid)-e.rows.Radius[i], 0, largestThreshold), clamp(math.Abs(mid)+e.rows.Radius[i], 0, largestThreshold)
+		}
+	}
+	keep := max(1, e.problem.Keep*count/rows.count)
+	if hi = capped.Select(highs, keep-1); keep == count {
+		return hi, hi
+	}
+	e.work += 3 * e.passWork(count)
+	return capped.Select(lows, keep), hi
+}
+
+// relaxedLoss returns the relaxation's value at the guess, for a threshold.
+func (e *explorer) relaxedLoss(rows *list, count int, threshold float64) float64 {
+	total, bend := 0.0, [1]float64{}
+	for from := 0; from < count; from += blockRows {
+		e.span(rows, from)
+		e.place()
+		e.minorize(from, threshold)
+		e.alone[0] = e.rows.Curve
+		boxrows.Dots(bend[:], e.alone[:], e.rows.Variance)
+		total += boxrows.Sum(&e.rows).Value
+	}
+	return total + bend[0]/2
+}
+
+// setLevel gives the current block's rows one threshold, and its padding none.
+func (e *explorer) setLevel(from int, threshold float64) {
+	for i := range e.rows.Threshold {
+		e.rows.Threshold[i] = threshold
+	}
+	clear(e.rows.Threshold[min(len(e.rows.Threshold), len(e.source)-from):])
+}
+
+// smallestLosses returns the sum of the Keep smallest losses at the guess.
+func (e *explorer) smallestLosses(rows *list) float64 {
+	losses := e.ends[:0]
+	for from := 0; from < rows.count; from += blockRows {
+		e.span(rows, from)
+		e.place()
+		for _, t := range e.rows.Mean[:min(blockRows, rows.count-from)] {
+			losses = append(losses, t*t/2)
+		}
+	}
+	capped.Select(losses, e.problem.Keep-1)
+	total := 0.0
+	for _, value := range losses[:e.problem.Keep] {
+		total += value
+	}
+	return total
+}
