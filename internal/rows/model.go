@@ -66,7 +66,7 @@ func newModel(p *capped.Problem) *model {
 		m.q = append(m.q, row)
 	}
 	if m.price = typicalSize(p.Price); m.price > 0 {
-		for _, share := range []float64{1, 0.25, 1.0 / 64} {
+		for _, share := range []float64{8, 3, 1, 0.25, 1.0 / 64} {
 			slab, _ := p.Loss.Slab(share * m.price)
 			m.slabs = append(m.slabs, slab)
 		}

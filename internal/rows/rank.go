@@ -87,7 +87,7 @@ func (e *explorer) candidates(count int) (listed []int32) {
 				listed = append(listed, row)
 			}
 		}
-		if len(listed) >= 2*count {
+		if len(listed) >= count+6 {
 			break
 		}
 	}
@@ -126,14 +126,14 @@ func (r *ranker) measure(f *fit, listed []int32) {
 }
 
 // estimateGains minimizes ℓ(origin + x) + x²/(2·leverage) for each candidate by
-// two Newton steps, and leaves the minimum in score and its place in index. A
+// three Newton steps, and leaves the minimum in score and its place in index. A
 // curvature of at least ℓ′²/(2ℓ) keeps a step from passing ℓ = 0.
 func (r *ranker) estimateGains(f *fit, width int) {
 	index := r.index[:width]
 	origin, leverage, score := r.origin[:width], r.leverage[:width], r.score[:width]
 	values, slopes, curves := r.value[:width], r.slope[:width], r.curve[:width]
 	copy(index, origin)
-	for range 2 {
+	for range 3 {
 		f.loss.Eval(index, values, slopes, curves)
 		for k, at := range index {
 			value, slope, move, stiffness := values[k], slopes[k], at-origin[k], 1/leverage[k]
