@@ -68,7 +68,7 @@ func (p plain) minimize(mask int) float64 {
 	d := len(p.ridge)
 	theta, next := make([]float64, d), make([]float64, d)
 	value := p.pattern(mask, theta)
-	for d > 0 {
+	for steps := 0; d > 0 && steps < 60; steps++ {
 		gradient, hessian := mat.NewVecDense(d, nil), mat.NewSymDense(d, nil)
 		for j, x := range theta {
 			gradient.SetVec(j, 2*p.ridge[j]*x)

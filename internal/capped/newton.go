@@ -20,7 +20,7 @@ type newton struct {
 
 	index, move, trial  []float64
 	value, slope, curve []float64
-	hessian             []float64
+	hessian, factored   []float64
 }
 
 const (
@@ -56,29 +56,22 @@ func (s *newton) fit(p *Problem, kept []bool, start []float64) []float64 {
 			gradient[j] = dot(col, s.slope) + s.ridge[j]*theta[j]
 		}
 		damped := s.damp(damping)
-		step := s.step(gradient)
-		fall := -dot(gradient, step)
-		if !(fall > 0) || math.IsInf(fall, 1) {
-			break
-		}
-		length, resolution := 1.0, 0x1p-50*(value+s.prices)
+		next, regular := s.step(gradient, damping == lastDamping)
+		fall, length, resolution := -dot(gradient, next), 1.0, 0x1p-50*(value+s.prices)
 		if fall > resolution {
-			length = s.search(theta, step, value, fall)
+			length = s.search(theta, next, value, fall)
 		}
-		for j := range step {
-			step[j] = theta[j] + length*step[j]
+		for j := range next {
+			next[j] = theta[j] + length*next[j]
 		}
-		next := s.evaluate(step)
-		if !(next <= value*(1+0x1p-40)) { // far more than the rounding of the sum
-			if !damped || damping == lastDamping {
-				break
-			}
+		reached := s.evaluate(next)
+		stalled := !(fall > resolution && reached < value)
+		if reached <= value*(1+0x1p-40) { // far more than the rounding of the sum
+			theta, value = next, reached
+		} else {
 			s.evaluate(theta)
-			damping = lastDamping
-			continue
 		}
-		stalled := fall <= resolution || next >= value
-		if theta, value = step, next; stalled && (!damped || damping == lastDamping) {
+		if stalled && (damping == lastDamping || (regular && !damped)) {
 			break
 		}
 		if damping = max(damping/32, lastDamping); stalled {
@@ -146,9 +139,10 @@ func (s *newton) damp(share float64) (damped bool) {
 	return damped
 }
 
-// step solves the Newton system: in float64, or in twice its precision where
-// the columns are all but dependent.
-func (s *newton) step(gradient []float64) []float64 {
+// step solves the Newton system, and reports whether float64 was enough. If the
+// columns are all but dependent, a first step is a short one, which keeps θ from
+// growing needlessly, and a late step is solved in twice the precision.
+func (s *newton) step(gradient []float64, late bool) (step []float64, regular bool) {
 	d, stride := len(gradient), panel.Pad(len(gradient))
 	step, inverse, floor := make([]float64, d), make([]float64, d), make([]float64, d)
 	for j, col := range s.cols {
@@ -162,16 +156,24 @@ func (s *newton) step(gradient []float64) []float64 {
 		row[j] += s.ridge[j]
 		step[j], floor[j] = -gradient[j], 1e-12*row[j]+1e-200
 	}
-	if panel.Factor(s.hessian, stride, inverse, floor) {
-		panel.Forward(s.hessian, stride, inverse, step)
-		panel.Backward(s.hessian, stride, inverse, step)
-		return step
+	factored := append(s.factored[:0], s.hessian...)
+	s.factored, regular = factored, panel.Factor(factored, stride, inverse, floor)
+	if !regular && !late {
+		for j := range floor {
+			s.hessian[j*stride+j] += 10 * floor[j]
+		}
+		factored = s.hessian
+	}
+	if regular || (!late && panel.Factor(factored, stride, inverse, floor)) {
+		panel.Forward(factored, stride, inverse, step)
+		panel.Backward(factored, stride, inverse, step)
+		return step, regular
 	}
 	model, weight := s.model(s.curve)
 	for j, entry := range gradient {
 		model.Q.M[j][d].Hi, model.Q.M[d][j].Hi = entry, entry
 	}
-	return model.Form(weight).Factor().Minimizer()
+	return model.Form(weight).Factor().Minimizer(), false
 }
 
 // search returns how far to go along a step on which the objective starts at

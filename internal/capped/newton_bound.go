@@ -29,9 +29,15 @@ func (s *newton) prove(theta []float64) float64 {
 	}
 	s.loss.Eval(s.index, s.value, s.slope, s.curve)
 	var sum exact.Accumulator
+	knee := s.loss.QuadraticWithin()
 	for i, index := range s.index {
 		if math.Abs(s.slope[i]) < 1e-200 && s.value[i] != 0 { // Eval's error is not relative here, so take κ = 0
 			s.value[i], s.slope[i], s.curve[i] = 0, 0, 0
+		}
+		// A flat minimum ends at a knee, and the slopes along it must cancel exactly.
+		// The tangent at the knee is (knee − |τ|)²/2 below ℓ at τ.
+		if size := math.Abs(index); size < knee && size > knee*(1-0x1p-24) {
+			s.value[i], s.slope[i], s.curve[i] = s.value[i]*(1-0x1p-47), math.Copysign(knee, index), 0
 		}
 		s.slope[i] *= 1 - 2*loss.EvalError
 		sum.Add(s.value[i] - float64(2*exact.DotError*math.Abs(s.slope[i]*index)))
@@ -43,7 +49,7 @@ func (s *newton) prove(theta []float64) float64 {
 	if !(value > 1e-150 && value > 0x1p-50*s.prices && value < math.MaxFloat64) {
 		return 0
 	}
-	for _, share := range []float64{0x1p-42, 0x1p-54, 0x1p-32, 0x1p-20, 0x1p-8} {
+	for _, share := range []float64{0x1p-42, 0x1p-54, 0x1p-37, 0x1p-32, 0x1p-26, 0x1p-18, 0x1p-8} {
 		if lost, proved := s.withinBudget(theta, value, share*value); proved {
 			return max(0, float64(value*(1-8*loss.EvalError))-lost)
 		}
