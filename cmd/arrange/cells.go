@@ -40,9 +40,9 @@ func setupCells(flags *flag.FlagSet) action {
 		case *count && *points:
 			return usagef("-count lists no cells, so it cannot be combined with -points")
 		case *limit < 0:
-			return usagef("-time must not be negative")
-		case *workers < 0:
-			return usagef("-workers must not be negative")
+			return usagef("-time is %v; it cannot be negative", *limit)
+		case *workers < 0 || *workers > mostWorkers:
+			return usagef("-workers is %d; it must be from 1 to %d", *workers, mostWorkers)
 		}
 		a, err := loadArrangement(ctx, con, operands[0], *reader)
 		if err != nil {

@@ -19,7 +19,9 @@ const maxExactDigits = 5000
 // loadArrangement reads a file whose rows a1,…,ad,b are hyperplanes.
 func loadArrangement(ctx context.Context, con *console, path string, options table.Options) (*arrangement.Arrangement, error) {
 	input := table.Input{Path: path, Stdin: con.stdin}
-	cells, err := table.ReadCells(ctx, input, options)
+	cells, err := reading(ctx, con, path, func(ctx context.Context, input table.Input) (*table.Cells, error) {
+		return table.ReadCells(ctx, input, options)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -42,8 +44,8 @@ func loadArrangement(ctx context.Context, con *console, path string, options tab
 				return nil, err
 			}
 		}
-		if err := ctx.Err(); err != nil {
-			return nil, err
+		if ctx.Err() != nil {
+			return nil, unreadError{input.Name()}
 		}
 	}
 	a, err := arrangement.FromRats(dim, rows)
