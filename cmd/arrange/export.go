@@ -1,0 +1,80 @@
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/arrange/arrange/certificate"
+	"github.com/arrange/arrange/internal/safefile"
+	"github.com/arrange/arrange/mip"
+)
+
+func init() {
+	register(command{
+		name:     "export",
+		summary:  "write a problem as a mixed-integer model for another solver",
+		operands: []string{"FILE"},
+		help: `Write the problem that "arrange FILE" would solve as a mixed-integer model, in LP
+or free MPS format. It works for the quadratic models: lts, bipartite and qp.
+
+The forms have the same optimum. bigm is the plain one, core adds the conditions
+that each coordinate meets at an optimum, and milp is core with a linear
+objective, for solvers such as CBC, HiGHS and GLPK.`,
+		examples: []string{"arrange export -form milp -o model.lp -raw -lambda 8 testdata/stackloss.csv"},
+		setup:    setupExport,
+	})
+}
+
+// definedProblem hands a loaded problem to package mip.
+type definedProblem struct{ definition *certificate.Problem }
+
+func (p definedProblem) Definition() (*certificate.Problem, error) { return p.definition, nil }
+
+func setupExport(flags *flag.FlagSet) action {
+	form := flags.String("form", string(mip.CORe), "the `FORM`: core, bigm or milp")
+	path := flags.String("o", "", "the `FILE` to write, ending in .lp or .mps; - is LP on standard output")
+	problem, search := addProblemFlags(flags), addSearchFlags(flags)
+	return func(ctx context.Context, con *console, operands []string) error {
+		extension := strings.ToLower(filepath.Ext(*path))
+		switch {
+		case !slices.Contains([]mip.Form{mip.CORe, mip.BigM, mip.MILP}, mip.Form(*form)):
+			return usagef("-form %q: it must be core, bigm or milp", *form)
+		case *path != "-" && extension != ".lp" && extension != ".mps":
+			return usagef("-o must name a file that ends in .lp or .mps")
+		}
+		if _, err := search.options(); err != nil {
+			return err
+		}
+		ctx, cancel := search.limit(ctx, con)
+		defer cancel()
+		in, err := problem.load(ctx, con, operands[0])
+		if err != nil {
+			return err
+		}
+		status := con.progress()
+		status.show("proving the big-M constants")
+		model, err := mip.Formulate(ctx, definedProblem{in.Problem}, mip.Form(*form))
+		status.close()
+		if err != nil && ctx.Err() != nil {
+			return fmt.Errorf("stopped before the model was written: %w", ctx.Err())
+		} else if err != nil {
+			return fmt.Errorf("%s: %w", in.About.Source, err)
+		}
+		model.Columns, model.Rows = in.About.Names(), in.About.RowNumbers()
+		for _, warning := range model.Warnings {
+			con.warn("%s", warning)
+		}
+		write := model.WriteLP
+		if extension == ".mps" {
+			write = model.WriteMPS
+		}
+		if *path == "-" {
+			return write(con.stdout)
+		}
+		return safefile.Write(*path, write, operands[0])
+	}
+}
