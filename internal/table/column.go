@@ -81,9 +81,15 @@ func (c *Column) addPlain(cell []byte, line int) bool {
 	if n == 0 || digits[0]-'0' > 9 || n > 1 && digits[1]|0x20 == 'x' || c.notation.sure[1].line != 0 {
 		return false
 	}
-	value, err := strconv.ParseFloat(string(cell), 64)
-	if err != nil || bytes.IndexByte(digits, '_') >= 0 {
-		return false
+	value, ok := shortDecimal(digits)
+	if !ok {
+		var err error
+		if value, err = strconv.ParseFloat(string(digits), 64); err != nil || bytes.IndexByte(digits, '_') >= 0 {
+			return false
+		}
+	}
+	if n < len(cell) {
+		value = -value
 	}
 	if c.notation.sure[0].line == 0 && bytes.IndexByte(digits, '.') >= 0 {
 		if n >= 5 && n <= 7 && digits[n-4] == '.' && digits[0] != '0' && allDigits(string(digits[n-3:])) {

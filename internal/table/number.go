@@ -34,6 +34,27 @@ func isMissing(cell []byte) bool {
 	return false
 }
 
+var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14}
+
+// shortDecimal reads up to 15 bytes of digits with at most one point. Both the
+// digits and the power of ten are then exact, so their quotient is correctly rounded.
+func shortDecimal(text []byte) (float64, bool) {
+	if len(text) > len(powersOfTen) {
+		return 0, false
+	}
+	whole, decimals := int64(0), -1
+	for i, b := range text {
+		if b-'0' <= 9 {
+			whole = 10*whole + int64(b-'0')
+		} else if b == '.' && decimals < 0 {
+			decimals = len(text) - 1 - i
+		} else {
+			return 0, false
+		}
+	}
+	return float64(whole) / powersOfTen[max(decimals, 0)], true
+}
+
 // spelled is a number as a person or a spreadsheet wrote it.
 type spelled struct {
 	plain string // in Go's syntax

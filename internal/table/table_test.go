@@ -276,6 +276,22 @@ func TestLongFilesKeepEveryBitAndFindLateFaults(t *testing.T) {
 	}
 }
 
+func TestShortDecimalsAreCorrectlyRounded(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	cells, want := []string{"x"}, []float64{}
+	for range 20000 {
+		cell := strconv.FormatFloat(random.NormFloat64()*math.Pow10(random.IntN(12)), 'f', random.IntN(15), 64)
+		value, err := strconv.ParseFloat(cell, 64)
+		require.NoError(t, err)
+		cells, want = append(cells, cell), append(want, value)
+	}
+	read, err := read(strings.Join(cells, "\n"), table.Options{})
+	require.NoError(t, err)
+	got, err := read.Columns[0].Numbers()
+	require.NoError(t, err)
+	require.Equal(t, want, got)
+}
+
 // endless repeats a byte for ever.
 type endless byte
 
