@@ -43,6 +43,9 @@ func Solve(ctx context.Context, p *certificate.Problem, opts arrange.Options) (R
 	case certificate.Bipartite:
 		r, err := bipartite.Solve(ctx, asBipartite(p), opts)
 		return Result{Outcome: r.Outcome, Solution: slices.Concat(r.Y, r.X), Trimmed: on(r.Z)}, err
+	case certificate.QP:
+		r, err := indicator.Solve(ctx, asQP(p), opts)
+		return Result{Outcome: r.Outcome, Solution: r.X, Trimmed: on(r.Z), Structure: r.Structure}, err
 	}
 	return Result{}, fmt.Errorf("unknown model %q", p.Model)
 }
