@@ -15,7 +15,7 @@ import (
 	"github.com/arrange/arrange/logistic"
 )
 
-var everyMethod = []arrange.Method{arrange.Rows, arrange.Sweep}
+var everyMethod = []arrange.Method{arrange.Rows, arrange.Sweep, arrange.Boxes}
 
 func cases(n uint64) uint64 {
 	if testing.Short() {

@@ -18,7 +18,7 @@ import (
 	"github.com/arrange/arrange/lts"
 )
 
-var huberMethods = []arrange.Method{arrange.Rows, arrange.Sweep}
+var huberMethods = []arrange.Method{arrange.Rows, arrange.Sweep, arrange.Boxes}
 
 // huberRows returns the rows with the intercept's 1 last, and each column's ridge.
 func huberRows(p lts.Problem) (rows [][]float64, ridge []float64) {

@@ -89,7 +89,7 @@ func (f *fit) dualGap() float64 {
 // it predicts: NaN if there is none.
 func (f *fit) direction() float64 {
 	size := f.size()
-	if f.build(); !panel.Factor(f.hessian, f.width, f.inverse[:size], f.floor) {
+	if !f.factor(1e-13) && !f.factor(1e-9) {
 		clear(f.inverse)
 		return math.NaN()
 	}
@@ -104,7 +104,9 @@ func (f *fit) direction() float64 {
 	return twice / 2
 }
 
-func (f *fit) build() {
+// factor builds and factors the Hessian. Few rows leave directions that nothing
+// holds, so its diagonal is raised by a share.
+func (f *fit) factor(share float64) bool {
 	size, first := f.size(), len(f.base)
 	clear(f.hessian[:size*f.width])
 	length := first
@@ -123,14 +125,15 @@ func (f *fit) build() {
 	for j := range size {
 		row := f.hessian[j*f.width:]
 		if j >= first {
-			row[j] += 1 + 1e-14*row[j]
+			row[j] += 1 + share/8*row[j]
 			continue
 		}
 		for k, entry := range f.q[j+1][1:] {
 			row[k] += entry
 		}
-		row[j] += 1e-13 * (row[j] + 1) // few rows leave directions that nothing holds
+		row[j] += share * (row[j] + 1)
 	}
+	return panel.Factor(f.hessian, f.width, f.inverse[:size], f.floor)
 }
 
 // advance takes as much of the step as lowers the objective, and reports whether
