@@ -174,7 +174,7 @@ func (e *explorer) refit(at *node, start []float64, isRoot bool) {
 		if !e.closes(at) {
 			e.offer(e.proveSlowly(at, e.fit.theta()))
 		}
-	case isRoot && !(at.estimate-at.proved <= 0.1*e.unit()): // this bound is the one that is reported
+	case isRoot && !e.interpolates() && !(at.estimate-at.proved <= 0.1*e.unit()): // this bound is the one that is reported
 		e.proveSlowly(at, e.fit.theta())
 	}
 }
@@ -200,7 +200,7 @@ func (e *explorer) offer(theta []float64) {
 // ends closes or defers the region of the path, if it should not be divided.
 func (e *explorer) ends(at *node, share float64, isRoot bool) bool {
 	cutoff := e.task.Cutoff()
-	if !e.closes(at) && !at.settled && (e.isPattern() || !(at.estimate+e.price() < cutoff+e.benefitOfDoubt())) {
+	if !e.closes(at) && !at.settled && (e.isPattern() || e.deservesSlowProof(at)) {
 		if theta := e.proveSlowly(at, nil); e.isPattern() {
 			e.offer(theta)
 		}
@@ -217,14 +217,19 @@ func (e *explorer) ends(at *node, share float64, isRoot bool) bool {
 	return true
 }
 
-// benefitOfDoubt is how far past the cutoff an estimate must be for the slow
-// prover to be worth its cost, where a quick one has all but succeeded.
-func (e *explorer) benefitOfDoubt() float64 {
-	if e.dual == nil && e.gram == nil {
-		return 0
+// deservesSlowProof reports that the estimate is past the cutoff: clearly so, if
+// a quick prover has all but succeeded, since a few more nodes are then cheaper.
+func (e *explorer) deservesSlowProof(at *node) bool {
+	cutoff := e.task.Cutoff()
+	if e.dual != nil || e.gram != nil {
+		cutoff += 0.05 * e.unit()
 	}
-	return 0.05 * e.unit()
+	return !e.interpolates() && !(at.estimate+e.price() < cutoff)
 }
+
+// interpolates reports that the kept rows are few enough to be fitted exactly, so
+// that a high estimate only shows a fit that has not converged.
+func (e *explorer) interpolates() bool { return len(e.fit.kept) <= e.fit.unheld }
 
 func (e *explorer) close(bound float64) {
 	e.task.Close(bound)

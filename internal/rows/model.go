@@ -23,6 +23,7 @@ type model struct {
 	stride int // of every matrix with one entry for each row of the problem
 
 	base, ridge []int     // the columns of each kind
+	unheld      int       // the number of columns that Q ignores
 	scale       []float64 // θⱼ is scale[j] times its coordinate
 	baseCols    []float64 // minus the offsets, then the base columns
 	ridgeCols   []float64
@@ -86,6 +87,8 @@ func (m *model) divideColumns(p *capped.Problem) {
 		}
 		if ridge := ridgeOf(p.Q, j); ridge > 0 {
 			reach[j] = 1 / (m.scale[j] * math.Sqrt(ridge))
+		} else if ridge == 0 {
+			m.unheld++
 		}
 	}
 	limit := 1e3 * typicalSize(reach)
