@@ -208,7 +208,7 @@ func (s *Search) Merge(ctx context.Context, prove bool) (context.Context, Accoun
 		var outcome arrange.Outcome
 		if prove {
 			var prover *search.Prover
-			if prover, err = s.replay(opts.Certificate, job, stores); err == nil {
+			if prover, err = s.replay(ctx, opts.Certificate, job, stores); err == nil {
 				solution, outcome, err = prover.Conclude(crew, whole)
 			}
 		} else {
@@ -220,8 +220,8 @@ func (s *Search) Merge(ctx context.Context, prove bool) (context.Context, Accoun
 }
 
 // replay begins a certificate with the records of the split and of the parts.
-func (s *Search) replay(proof io.Writer, job search.Job, stores []*search.Store) (*search.Prover, error) {
-	prover, err := search.NewProver(proof, job, s.state)
+func (s *Search) replay(ctx context.Context, proof io.Writer, job search.Job, stores []*search.Store) (*search.Prover, error) {
+	prover, err := search.NewProver(ctx, proof, job, s.state)
 	if err != nil {
 		return nil, err
 	}

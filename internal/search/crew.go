@@ -1,6 +1,7 @@
 package search
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"sync/atomic"
@@ -101,14 +102,15 @@ func (c *Crew) Advance(ctx context.Context, state *State, hooks Hooks) error {
 
 func record(tasks []Task, keep func([]byte) error) error {
 	for i := range tasks {
-		if !tasks[i].Prove || keep == nil {
-			continue
-		}
-		if len(tasks[i].Proof) == 0 {
+		switch task := &tasks[i]; {
+		case !task.Prove || keep == nil:
+		case len(task.Proof) > 0:
+			if err := keep(task.Proof); err != nil {
+				return err
+			}
+		case len(task.deferred) != 1 || !bytes.Equal(task.deferred[0].Key, task.Region.Key):
+			// Only a region that is handed back as it came needs none.
 			return errors.New("the method left no record for the certificate")
-		}
-		if err := keep(tasks[i].Proof); err != nil {
-			return err
 		}
 	}
 	return nil

@@ -1,26 +1,30 @@
 package search
 
 import (
+	"context"
 	"errors"
 	"io"
 	"slices"
 	"sync/atomic"
 
 	"github.com/arrange/arrange"
+	"github.com/arrange/arrange/internal/proof"
 )
 
 // Prover writes the certificate of a search.
 type Prover struct {
-	job Job
+	job    Job
+	writer *proof.Writer
 }
 
-// NewProver begins a certificate.
-func NewProver(io.Writer, Job, *State) (*Prover, error) {
-	return nil, errors.New("this build writes no certificates")
+// NewProver begins a certificate. The context may have ended.
+func NewProver(ctx context.Context, out io.Writer, job Job, state *State) (*Prover, error) {
+	writer, err := proof.NewWriter(ctx, out, job.Definition(), state.Method, state.Setup)
+	return &Prover{job: job, writer: writer}, err
 }
 
 // Record adds a task's record. That of a region must come after the one that deferred it.
-func (p *Prover) Record([]byte) error { return nil }
+func (p *Prover) Record(record []byte) error { return p.writer.Record(record) }
 
 // Conclude ends the certificate, and returns what it proves. Open regions count
 // with the bound that can be witnessed for them undivided. The state is unchanged.
@@ -39,5 +43,5 @@ func (p *Prover) Conclude(crew *Crew, state *State) (Candidate, arrange.Outcome,
 	}
 	closed.Nodes, closed.Cells = state.Nodes, state.Cells
 	solution, outcome := conclude(p.job, &closed, len(state.Open) == 0)
-	return solution, outcome, nil
+	return solution, outcome, p.writer.Close(solution.Point, outcome.Objective, outcome.LowerBound)
 }

@@ -110,7 +110,7 @@ func (r *run) search(ctx context.Context) (Candidate, arrange.Outcome, error) {
 	r.state.Seconds += time.Since(began).Seconds()
 	var prover *Prover
 	if r.opts.Certificate != nil {
-		if prover, err = NewProver(r.opts.Certificate, r.job, r.state); err != nil {
+		if prover, err = NewProver(ctx, r.opts.Certificate, r.job, r.state); err != nil {
 			return Candidate{}, arrange.Outcome{}, err
 		}
 	}
