@@ -175,8 +175,10 @@ func (s *Sweeper) mimicsPath(h, slot int) bool {
 // decides speed alone.
 func (s *Sweeper) blurred() bool {
 	f, typical := s.flat, s.planes.typical
+	// Each level below may lose ten more bits.
+	limit := max(0x1p-44, math.Ldexp(s.planes.trust, -int(s.planes.indexBits)-10*(len(f.free)-1)))
 	if point := &f.vectors[s.planes.dim]; !point.whole {
-		if size, slop := point.weigh(typical); !(slop <= 0x1p-38*size) {
+		if size, slop := point.weigh(typical); !(slop <= limit*size) {
 			return true
 		}
 	}
@@ -184,7 +186,7 @@ func (s *Sweeper) blurred() bool {
 		if v := &f.vectors[j]; !v.whole {
 			size, slop := v.weigh(typical)
 			steep := len(f.free) == 1 && math.Abs(v.entries[j])*typical[j] < 0x1p-14*size
-			if steep || !(slop <= 0x1p-38*size) {
+			if steep || !(slop <= limit*size) {
 				return true
 			}
 		}

@@ -20,7 +20,7 @@ func (s *Sweeper) order() {
 	// they are exact, trust for each of slope and level.
 	relative, product := 0x1p-51*float64(uint64(1)<<indexBits), s.slopeLimit*s.levelLimit
 	if !(product < math.Inf(1)) {
-		relative += 3 * trust
+		relative += 3 * s.planes.trust
 	}
 	run.tied = keysort.NearTies(run.tied[:cap(run.tied)], keys, relative, tiny)
 	// Two different fractions of integers are at least 1/(2·product) of their sum

@@ -47,6 +47,9 @@ type Planes struct {
 	rows, columns []float64
 	stride        int // count rounded up to whole vectors
 	indexBits     uint
+	// trust is the relative error up to which the kernel's slopes and levels are
+	// used. Fewer crossings lie further apart, and can do with less accuracy.
+	trust float64
 
 	largest, typical []float64 // magnitudes in each column
 	faithful         []bool    // whether a column's floats are exact
@@ -87,6 +90,7 @@ func layOut(dim int, entries []big.Int) *Planes {
 		rows: make([]float64, count*width), columns: make([]float64, stride*width),
 		largest: make([]float64, width), typical: make([]float64, width), faithful: make([]bool, width),
 	}
+	p.trust = math.Ldexp(1, -min(max(3*int(p.indexBits)-8, 12), 28))
 	for j := range width {
 		bits, nonzero := 0, 0
 		p.faithful[j] = true

@@ -79,9 +79,6 @@ func (s *Sweeper) Sides(sides []int8, owner int32) []int8 {
 	return sides
 }
 
-// trust is the relative error up to which the kernel's slopes and levels are used.
-const trust = 0x1p-28
-
 // scan finds each hyperplane's place on the flat. It returns false if a later
 // hyperplane than the path's last cuts the flat above in the same place.
 func (s *Sweeper) scan() bool {
@@ -127,7 +124,7 @@ func (s *Sweeper) scan() bool {
 func (s *Sweeper) cross() {
 	f := s.flat
 	direction, point := &f.vectors[f.free[len(f.free)-1]], &f.vectors[s.planes.dim]
-	slopeDoubt, levelDoubt := 1/trust, 1/trust
+	slopeDoubt, levelDoubt := 1/s.planes.trust, 1/s.planes.trust
 	if s.slopeLimit = s.exactLimit(direction); s.slopeLimit < wholeLimit {
 		slopeDoubt = 0
 	}
@@ -176,7 +173,7 @@ func (s *Sweeper) rekey(h, slopeSign int) {
 	if len(s.flat.free) == 1 {
 		row := s.planes.row(h)
 		slope, level := s.flat.vectors[s.flat.free[0]].dot(row), s.flat.vectors[s.planes.dim].dot(row)
-		if root = -level.mid / slope.mid; !slope.within(trust) || !level.within(trust) {
+		if root = -level.mid / slope.mid; !slope.within(s.planes.trust) || !level.within(s.planes.trust) {
 			root = s.exactRoot(h)
 		}
 	}

@@ -28,7 +28,7 @@ type explorer struct {
 	// least is the lowest bound of the patterns that were solved afresh.
 	least  float64
 	work   int64
-	solves int64
+	solves int64 // in all tasks
 
 	costs     []int64 // after each number of crossings
 	unproved  []int32
@@ -77,7 +77,7 @@ func (e *explorer) Explore(task *search.Task) {
 	}
 	for _, rest := range left {
 		for _, half := range rest.halves() {
-			task.Defer(search.Region{Key: half.encode(), Share: e.share(half)})
+			task.Defer(search.Region{Key: half.encode(), Bound: task.Region.Bound, Share: e.share(half)})
 		}
 	}
 	best := task.Best().Value
@@ -113,12 +113,19 @@ func (e *explorer) follow() {
 // visit settles the cells of a run that lie after [begin, end) crossings. It
 // returns end, or where to go on if the turn ended first.
 func (e *explorer) visit(run *facet.Run, begin, end int) int {
-	if e.follow(); !(e.prices.budget > 0) {
-		return end
+	e.follow()
+	cells := e.survive(run, begin, end)
+	if settled := e.settle(run, cells, true); settled < len(cells) {
+		return int(cells[settled].crossed)
 	}
+	return end
+}
+
+// survive returns the cells that neither prices nor running sums can discard.
+func (e *explorer) survive(run *facet.Run, begin, end int) []survivor {
 	cost, least := e.prices.survey(run)
-	if least > affordable || begin >= end {
-		return end
+	if least > affordable || begin >= end || !(e.prices.budget > 0) {
+		return nil
 	}
 	costs, ofStep := e.costs[:end], e.prices.ofStep
 	costs[0] = cost
@@ -130,11 +137,7 @@ func (e *explorer) visit(run *facet.Run, begin, end int) int {
 	for last > begin && costs[last] > affordable {
 		last--
 	}
-	e.sift(run, e.suspect(run, begin, last))
-	if settled := e.settle(run, e.survivors, true); settled < len(e.survivors) {
-		return int(e.survivors[settled].crossed)
-	}
-	return end
+	return e.sift(run, e.suspect(run, begin, last))
 }
 
 // suspect lists the numbers of crossings, from first to last, after which
@@ -170,7 +173,7 @@ type survivor struct {
 
 // sift keeps the suspects that are cells of this run, and that still pass both
 // tests once their sides of the flat's own walls are known.
-func (e *explorer) sift(run *facet.Run, suspects []int32) {
+func (e *explorer) sift(run *facet.Run, suspects []int32) []survivor {
 	e.survivors = e.survivors[:0]
 	summed := int32(-1)
 	for _, crossed := range suspects {
@@ -201,4 +204,5 @@ func (e *explorer) sift(run *facet.Run, suspects []int32) {
 		}
 		e.survivors = append(e.survivors, cell)
 	}
+	return e.survivors
 }

@@ -27,7 +27,7 @@ func (c *prices) reset(p *capped.Problem, s *slabs, incumbent float64) {
 	c.budget, c.total = math.Nextafter(incumbent-p.Q.Floor, math.Inf(1)), 0
 	clear(c.ofSlab)
 	for i, slab := range s.ofRow {
-		if slab >= 0 {
+		if slab >= 0 && c.budget > 0 {
 			c.ofSlab[slab] += int64(min(p.Price[i]/c.budget, 2) * (affordable - 1))
 		}
 	}
