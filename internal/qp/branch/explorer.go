@@ -27,16 +27,18 @@ type explorer struct {
 	work   int
 	proof  recorder
 
-	domains []qp.Domain
-	trail   []change
-	queue   []int32
-	queued  []bool
-	empty   bool      // some domain has no regime left
-	floor   []float64 // Q − diag(floor) is positive semidefinite on the live coordinates
-	warm    []float64 // the last minimizer of the relaxation
-	guess   []float64 // the best solution seen for each coordinate's part
-	solved  []bool    // the coordinate's part has been solved and set aside
-	point   []float64 // the solution there, and 0 elsewhere
+	domains    []qp.Domain
+	trail      []change
+	queue      []int32
+	queued     []bool
+	empty      bool      // some domain has no regime left
+	floor      []float64 // Q − diag(floor) is positive semidefinite on the live coordinates
+	warm       []float64 // the last minimizer of the relaxation
+	deviations []float64 // and its scale
+	savedFloor []float64 // from the key, until the first node has proved it
+	guess      []float64 // the best solution seen for each coordinate's part
+	solved     []bool    // the coordinate's part has been solved and set aside
+	point      []float64 // the solution there, and 0 elsewhere
 
 	cutter     *qp.Cutter
 	live       qp.Problem // on the live coordinates of the node at hand
@@ -46,8 +48,7 @@ type explorer struct {
 	support    []int32
 	thresholds []qp.Threshold
 	scale      []float64
-	rounds     int    // counts the chances to round
-	witness    func() // records the last bound
+	rounds     int // counts the chances to round
 }
 
 // goal is a problem to minimize: the task's group, or a part that has come loose.
@@ -88,6 +89,10 @@ func (e *explorer) Explore(task *search.Task) {
 	e.warm, e.guess = append(e.warm[:0], task.Best().Point...), append(e.guess[:0], task.Best().Point...)
 	e.queued, e.solved, e.point = zeros(e.queued, g.Len()), zeros(e.solved, g.Len()), zeros(e.point, g.Len())
 	e.trail, e.queue, e.empty = e.trail[:0], e.queue[:0], false
+	e.deviations = qp.Resize(e.deviations, g.Len())
+	for i, theta := range g.thresholds {
+		e.deviations[i] = theta.Below / 4
+	}
 	root, valid := e.readKey(task.Region.Key)
 	if !valid {
 		task.Close(math.Inf(-1))
@@ -133,6 +138,7 @@ func (e *explorer) solve(g *goal, n node) float64 {
 		}
 		bound, done := e.relax(g, &n)
 		if done {
+			e.proof.bound(n.live, &e.relaxation)
 			e.proof.step(opClose, 0)
 			return min(closed, bound)
 		}

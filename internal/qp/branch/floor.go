@@ -8,50 +8,60 @@ import (
 )
 
 // denseLimit is the most live coordinates for which cubic work at a node pays.
-const denseLimit = 200
+const denseLimit = 320
 
-// chooseFloor sets the relaxation's floor. The fewer coordinates are live, the
-// higher it can be. If it comes from dominance, the scale is returned.
-func (e *explorer) chooseFloor(n *node, undecided bool) (scale []float64) {
-	r := &e.relaxation
-	r.floor = qp.Resize(r.floor, len(n.live))
-	if e.scale = qp.Gather(e.scale, e.group.Scale, n.live); !slices.Contains(e.scale, 0) {
-		if r.dominate(e.scale, undecided) {
-			return e.scale
-		}
-	} else if size := len(n.live); undecided && size <= denseLimit && 5*size <= 4*n.floorSize && !e.task.Final {
-		n.floorSize = size
-		e.raiseFloor(n.live)
+// relaxByDominance minimizes the relaxation of a dominant problem, over its
+// floor too.
+func (e *explorer) relaxByDominance(n node) {
+	r, limit := &e.relaxation, maxSpreads
+	if n.nesting == 0 {
+		limit *= 4
 	}
-	r.floor = qp.Gather(r.floor, e.floor, n.live)
-	return nil
+	v := qp.Gather(e.scale, e.deviations, n.live)
+	e.work += (r.spread(v, e.thresholds, limit) + 3) * (r.p.Size() + 20*len(v))
+	qp.Scatter(e.deviations, v, n.live)
+	for i := range v {
+		if v[i] = shorten(v[i], 4); !(v[i] > 0x1p-300) {
+			v[i] = 0x1p-300
+		}
+	}
+	e.scale, r.scale, r.floor = v, v, qp.Resize(r.floor, len(v))
+	for i := range v {
+		r.floor[i] = qp.Down(r.p.Slack(int32(i), v) / v[i])
+	}
 }
 
-// dominate takes the floor from the slack of each row under a scale v, since
-// Qᵢⱼxᵢxⱼ ≥ −½|Qᵢⱼ|(xᵢ²vⱼ/vᵢ + xⱼ²vᵢ/vⱼ). A coordinate that is known to be on has
-// little use for its slack, and hands most of it on by lowering its own v.
-func (r *relaxation) dominate(v []float64, undecided bool) bool {
-	for pass := 0; pass < 2 && undecided; pass++ {
-		for i, domain := range r.domains {
-			if domain.Regimes&qp.Zero == 0 {
-				least := r.p.Reach(int32(i), v) / r.p.Diag[i]
-				v[i] = least + (v[i]-least)/4
-			}
+// relaxByFloor minimizes the relaxation under the floor that the node inherits.
+// The fewer coordinates are live, the higher that can be raised.
+func (e *explorer) relaxByFloor(n *node, undecided bool) {
+	r := &e.relaxation
+	if size := len(n.live); undecided && size <= denseLimit && 6*size <= 5*n.floorSize && !e.task.Final {
+		n.floorSize = size
+		e.raiseFloor(n.live)
+	} else if len(e.savedFloor) > 0 {
+		if factor, err := qp.NewFactor(r.p, qp.All(size)); err == nil {
+			e.work += factor.Cost
+			e.adoptFloor(n.live, factor, qp.Gather(nil, e.savedFloor, n.live))
 		}
 	}
-	for i := range v {
-		if r.floor[i] = qp.Down(r.p.Slack(int32(i), v) / v[i]); !(r.floor[i] > 0) {
-			return false
-		}
+	e.savedFloor = nil
+	r.scale, r.floor = nil, qp.Gather(r.floor, e.floor, n.live)
+	sweeps, settled := r.minimize(20)
+	e.work += (sweeps + 6) * (r.p.Size() + 4*len(n.live))
+	if !settled && undecided {
+		e.work += r.newton()
 	}
-	return true
+	r.levels = qp.Resize(r.levels, len(r.x))
+	for i := range r.levels {
+		r.levels[i] = r.level(i)
+	}
 }
 
 // raiseFloor looks for a large diagonal D ⪯ Q on the live coordinates, and keeps
 // it if a Cholesky factorization proves it.
 func (e *explorer) raiseFloor(live []int32) {
 	p, size := &e.live, len(live)
-	e.work += 3 * size * size * size
+	e.work += 2 * size * size * size
 	factor, err := qp.NewFactor(p, qp.All(size))
 	if err != nil || factor.Compute(nil, e.task.Stopped) != nil {
 		return
@@ -59,9 +69,13 @@ func (e *explorer) raiseFloor(live []int32) {
 	inverse, unit := make([][]float64, size), make([]float64, size)
 	for i := range inverse {
 		unit[i] = 1
-		inverse[i], unit[i] = factor.Solve(unit), 0
+		inverse[i], unit[i] = factor.Solve(unit)[:i+1], 0
 	}
-	shift := centralShift(inverse, e.relaxation.domains)
+	e.adoptFloor(live, factor, e.relaxation.centralShift(inverse))
+}
+
+// adoptFloor makes a shift the floor of the live coordinates, if it can be proved.
+func (e *explorer) adoptFloor(live []int32, factor *qp.Factor, shift []float64) {
 	if factor.Compute(shift, e.task.Stopped) != nil {
 		return
 	}
@@ -78,22 +92,34 @@ func (e *explorer) raiseFloor(live []int32) {
 }
 
 // centralShift ascends Σ wᵢ·log Dᵢ + μ·log det(Q − D) one coordinate at a time,
-// while μ falls. It keeps the inverse of Q − D by updates of rank one.
-func centralShift(inverse [][]float64, domains []qp.Domain) []float64 {
+// while μ falls. The weights move to the coordinates that the relaxation leaves
+// fractional, where a higher floor raises the bound. The lower triangle of the
+// inverse of Q − D is kept by updates of rank one.
+func (r *relaxation) centralShift(inverse [][]float64) []float64 {
 	shift, column := make([]float64, len(inverse)), make([]float64, len(inverse))
-	for _, barrier := range []float64{4, 1, 0.4, 0.2, 0.1, 0.05} {
-		for i := range shift {
-			weight := 1.0
-			if !domains[i].Regimes.Undecided() {
+	weights := slices.Repeat([]float64{1}, len(shift))
+	for pass, barrier := range []float64{4, 1, 0.4, 0.2, 0.1, 0.05} {
+		if pass > 1 {
+			r.floor = append(r.floor[:0], shift...)
+			r.minimize(10)
+			for i := range weights {
+				level := r.level(i)
+				weights[i] = (weights[i] + 0.03 + float64(6*level*(1-level))) / 2
+			}
+		}
+		for i, weight := range weights {
+			if !r.domains[i].Regimes.Undecided() {
 				weight = 0.01
 			}
 			own := inverse[i][i]
-			step := (weight - float64(float64(barrier*own)*shift[i])) / float64(own*(weight+barrier))
+			step := (weight - float64(barrier*own*shift[i])) / (own * (weight + barrier))
 			shift[i] += step
-			copy(column, inverse[i])
+			for j := range column {
+				column[j] = inverse[max(i, j)][min(i, j)]
+			}
 			gain := step / (1 - float64(step*own))
 			for j, row := range inverse {
-				factor := float64(gain * column[j])
+				factor := gain * column[j]
 				for k, value := range column[:len(row)] {
 					row[k] += float64(factor * value)
 				}
@@ -101,9 +127,7 @@ func centralShift(inverse [][]float64, domains []qp.Domain) []float64 {
 		}
 	}
 	for i := range shift {
-		if shift[i] = shorten(shift[i], 4); math.IsNaN(shift[i]) {
-			shift[i] = 0
-		}
+		shift[i] = shorten(shift[i], 4)
 	}
 	return shift
 }

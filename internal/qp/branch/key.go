@@ -2,48 +2,59 @@ package branch
 
 import "github.com/arrange/arrange/internal/qp"
 
-// setAsideMark is a key's mark, in place of its regimes, on a coordinate whose part is solved.
+// setAsideMark stands in a key for the regimes of a coordinate whose part is solved.
 const setAsideMark = 8
 
 // key describes a node: its offset, a byte for each coordinate, and then what
-// only the search needs: tooHard, and the solution on the parts set aside. The
-// intervals are left out, since propagation finds them again. A root's key is empty.
+// only the search needs. That is two sizes, the solution on the parts set aside,
+// and the floor if it has been raised. The intervals are left out, since
+// propagation finds them again. A root's key is empty.
 func (e *explorer) key(n node) []byte {
-	key := qp.AppendFloats(make([]byte, 0, len(e.domains)+24), n.offset)
-	var values []float64
+	size := e.group.Len()
+	key := qp.AppendFloats(make([]byte, 0, size+24), n.offset)
+	for i, domain := range e.domains {
+		if key = append(key, byte(domain.Regimes)); e.solved[i] {
+			key[len(key)-1] = setAsideMark
+		}
+	}
+	key = qp.AppendInt(qp.AppendInt(key, n.tooHard), n.floorSize)
 	for i, domain := range e.domains {
 		if e.solved[i] {
-			key, values = append(key, setAsideMark), append(values, e.point[i])
-		} else {
-			key = append(key, byte(domain.Regimes))
+			key = qp.AppendFloats(key, e.point[i])
+		} else if n.floorSize <= size && domain.Regimes != qp.Zero {
+			key = qp.AppendFloats(key, shorten(e.floor[i], 4))
 		}
 	}
 	e.work += len(key)
-	return qp.AppendFloats(qp.AppendInt(key, n.tooHard), values...)
+	return key
 }
 
 // readKey applies a key to the group's starting domains.
 func (e *explorer) readKey(key []byte) (n node, valid bool) {
 	size := e.group.Len()
 	n = node{live: qp.All(size), bound: e.task.Region.Bound, share: e.task.Region.Share, tooHard: size + 1, floorSize: 2 * size}
-	if len(key) == 0 {
+	if e.savedFloor = nil; len(key) == 0 {
 		return n, true
 	}
 	in := &qp.Reader{Data: key}
 	n.offset = in.Float()
-	for i := range int32(size) {
-		mark := in.Int(setAsideMark + 1)
-		if e.solved[i] = mark == setAsideMark; !e.solved[i] && qp.Regimes(mark) != e.domains[i].Regimes {
-			e.restrict(i, qp.Regimes(mark))
+	marks := make([]qp.Regimes, size)
+	for i := range marks {
+		marks[i] = qp.Regimes(in.Int(setAsideMark + 1))
+		if e.solved[i] = marks[i] == setAsideMark; !e.solved[i] && marks[i] != e.domains[i].Regimes {
+			e.restrict(int32(i), marks[i])
 		}
 	}
-	n.tooHard = in.Int(size + 2)
-	for i, solved := range e.solved {
-		if solved {
+	if n.tooHard, n.floorSize = in.Int(size+2), in.Int(2*size+1); n.floorSize <= size {
+		e.savedFloor = make([]float64, size)
+	}
+	for i, mark := range marks {
+		if e.solved[i] {
 			e.point[i] = in.Float()
+		} else if e.savedFloor != nil && mark != qp.Zero {
+			e.savedFloor[i] = in.Float()
 		}
 	}
-	n.paid = e.group.Value(e.point)
-	e.work = 0
+	n.paid, e.work = e.group.Value(e.point), 0
 	return n, !in.Bad && len(in.Data) == 0
 }

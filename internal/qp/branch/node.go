@@ -14,11 +14,10 @@ func (e *explorer) relax(g *goal, n *node) (bound float64, done bool) {
 	r.p, r.domains, r.x = &e.live, qp.Gather(r.domains, e.domains, n.live), qp.Gather(r.x, e.warm, n.live)
 	e.thresholds = qp.Gather(e.thresholds, e.group.thresholds, n.live)
 	undecided := slices.ContainsFunc(r.domains, func(d qp.Domain) bool { return d.Regimes.Undecided() })
-	scale := e.chooseFloor(n, undecided)
-	sweeps, settled := r.minimize(20)
-	e.work += (sweeps + 6) * (e.live.Size() + 4*len(n.live))
-	if !settled && undecided {
-		e.work += r.newton()
+	if undecided && !slices.ContainsFunc(n.live, func(i int32) bool { return e.group.Scale[i] == 0 }) {
+		e.relaxByDominance(*n)
+	} else {
+		e.relaxByFloor(n, undecided)
 	}
 	qp.Scatter(e.warm, r.x, n.live)
 	for i, x := range r.x {
@@ -28,17 +27,7 @@ func (e *explorer) relax(g *goal, n *node) (bound float64, done bool) {
 	if bound = evaluate(); bound < e.cutoff(g) && !e.task.Final {
 		bound = e.improve(g, *n, bound, evaluate)
 	}
-	done = bound >= e.cutoff(g) || !undecided || e.task.Final
-	e.witness = func() {
-		e.proof.list(opBound, n.live)
-		e.proof.floats(r.x...)
-		e.proof.ints(int32(min(1, len(scale))))
-		e.proof.floats(scale...)
-	}
-	if done {
-		e.witness()
-	}
-	return bound, done
+	return bound, bound >= e.cutoff(g) || !undecided || e.task.Final
 }
 
 // improve rounds the relaxation to a solution. If there is nothing to round, the
@@ -46,12 +35,8 @@ func (e *explorer) relax(g *goal, n *node) (bound float64, done bool) {
 func (e *explorer) improve(g *goal, n node, bound float64, evaluate func() float64) float64 {
 	r, p := &e.relaxation, &e.live
 	integral, support := true, e.support[:0]
-	for i, domain := range r.domains {
-		level := 1.0
-		if domain.Regimes.Undecided() {
-			level = r.level(i)
-		}
-		if integral = integral && (level == 0 || level > 1-1e-6); level > 0 {
+	for i, level := range r.levels {
+		if integral = integral && (level < 0.05 || level > 0.95); level > 0.5 {
 			support = append(support, int32(i))
 		}
 	}
@@ -95,7 +80,7 @@ func (e *explorer) fix(g *goal, n node, bound float64) float64 {
 		for regime, cost := range costs {
 			if lifted := qp.Down(bound + qp.Down(cost-costs.least())); lifted >= cutoff && !math.IsInf(cost, 1) {
 				if math.IsInf(closed, 1) {
-					e.witness()
+					e.proof.bound(n.live, &e.relaxation)
 				}
 				dropped, closed = dropped|1<<regime, min(closed, lifted)
 			}
@@ -109,23 +94,27 @@ func (e *explorer) fix(g *goal, n node, bound float64) float64 {
 }
 
 // choose returns the coordinate to branch on, and the regimes of the first child.
+// It takes the one whose variance in the relaxation holds the most energy.
 func (e *explorer) choose(n node) (int32, qp.Regimes) {
 	r := &e.relaxation
-	chosen, most := 0, math.Inf(-1)
+	chosen, most := -1, 0.0
 	for k, domain := range r.domains {
-		if !domain.Regimes.Undecided() {
+		var score float64
+		switch level := r.levels[k]; {
+		case !domain.Regimes.Undecided():
 			continue
-		}
-		level := r.level(k)
-		score := float64(float64(r.p.Lambda[k]*level) * (1 - level))
-		if !(score > 0) {
+		case r.scale != nil:
+			score = r.p.Diag[k] * r.scale[k] * r.scale[k] * float64(r.p.Degree(int32(k)))
+		case level > 0 && level < 1:
+			score = r.p.Diag[k] * r.x[k] * r.x[k] * (1/level - 1)
+		default:
 			score = -math.Abs(r.costs[k][1] - min(r.costs[k][0], r.costs[k][2]))
 		}
-		if score > most || !r.domains[chosen].Regimes.Undecided() {
+		if chosen < 0 || score > most {
 			chosen, most = k, score
 		}
 	}
-	if r.level(chosen) > 0.5 {
+	if r.levels[chosen] > 0.5 {
 		return n.live[chosen], qp.On
 	}
 	return n.live[chosen], qp.Zero

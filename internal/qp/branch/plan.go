@@ -237,12 +237,27 @@ func (s *Search) solution(state *search.State) search.Candidate {
 	// Merging the parts of a search asks for the solution without preparing.
 	if len(state.Setup) > 0 && s.load(state, func() bool { return false }) == nil {
 		for k, g := range s.groups {
-			qp.Scatter(x, state.Groups[k].Best.Point, g.coords)
+			qp.Scatter(x, g.polish(state.Groups[k].Best.Point, len(state.Open) > 0), g.coords)
 		}
 	}
 	total := s.whole.Objective(x)
 	total.Add(s.definition.Constant)
 	return search.Candidate{Value: total.Value(), Point: x}
+}
+
+// polish returns the minimizer on the support of x. A point within the gap of the
+// optimum may have only half of its digits.
+func (g *group) polish(x []float64, hurried bool) []float64 {
+	exact := make([]float64, len(x))
+	if !g.Refit(exact, qp.Support(x), func() bool { return hurried }) {
+		return x
+	}
+	change := g.Objective(exact)
+	before := g.Value(x)
+	if change.Add(-before); !(change.Value() <= qp.Eps*math.Abs(before)) {
+		return x
+	}
+	return exact
 }
 
 // resolution allows a few hundred roundings of the terms that cancel in the

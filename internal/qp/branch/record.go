@@ -48,11 +48,10 @@ func (r *recorder) list(op int, coords []int32) {
 	}
 }
 
-func (r *recorder) ints(ns ...int32) {
-	if r.on {
-		for _, n := range ns {
-			r.out = qp.AppendInt(r.out, n)
-		}
+func (r *recorder) bound(live []int32, of *relaxation) {
+	if r.list(opBound, live); r.on {
+		r.out = append(qp.AppendFloats(r.out, of.x...), byte(min(1, len(of.scale))))
+		r.floats(of.scale...)
 	}
 }
 

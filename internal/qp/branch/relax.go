@@ -15,6 +15,8 @@ type relaxation struct {
 	floor, x []float64
 	sides    [][2]side // negative, positive
 	costs    []costs
+	scale    []float64 // proves the floor; nil if that is inherited
+	levels   []float64 // the relaxed indicators
 }
 
 // side is the envelope for one sign, in terms of |x|: a chord from 0 to the knee,
@@ -80,9 +82,11 @@ func (r *relaxation) best(i int, force float64) float64 {
 	return qp.Clamp(force/r.p.Diag[i], domain.Lo, domain.Hi)
 }
 
-// level returns the relaxed indicator of an undecided coordinate.
+// level returns the relaxed indicator of a coordinate.
 func (r *relaxation) level(i int) float64 {
 	switch x := r.x[i]; {
+	case !r.domains[i].Regimes.Undecided():
+		return 1
 	case x > 0:
 		return min(1, x/r.sides[i][1].knee)
 	case x < 0:

@@ -1,0 +1,117 @@
+package indicator_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/arrange/arrange"
+	"github.com/arrange/arrange/indicator"
+	"github.com/arrange/arrange/internal/qp/qpgen"
+)
+
+// branching returns problems whose searches take several rounds.
+func branching() map[string]indicator.Problem {
+	return map[string]indicator.Problem{
+		"grid":  qpgen.Laplacian(qpgen.Grid(12, 12), 100, 0.05, qpgen.Random(1)),
+		"dense": qpgen.Subset(30, 0.95, qpgen.Random(1)),
+	}
+}
+
+func TestWorkersDoNotChangeTheSearch(t *testing.T) {
+	for name, problem := range branching() {
+		one, many := proved(t, problem, indicator.Options{Workers: 1}), proved(t, problem, indicator.Options{Workers: 5})
+		require.Greater(t, one.Stats.Nodes, int64(20), name)
+		one.Stats.Seconds, many.Stats.Seconds = 0, 0
+		require.Equal(t, one, many, name)
+	}
+}
+
+// countdown is a context that ends after it has been asked some number of times.
+type countdown struct {
+	context.Context
+	left   chan struct{}
+	cancel func()
+}
+
+func newCountdown(asks int) countdown {
+	ctx, cancel := context.WithCancel(context.Background())
+	return countdown{Context: ctx, left: make(chan struct{}, asks), cancel: cancel}
+}
+
+func (c countdown) Err() error {
+	select {
+	case c.left <- struct{}{}:
+	default:
+		c.cancel()
+	}
+	return c.Context.Err()
+}
+
+func requireValid(t *testing.T, problem indicator.Problem, stopped indicator.Result, optimum float64) {
+	t.Helper()
+	definition, err := problem.Definition()
+	require.NoError(t, err)
+	value, _ := qpgen.Evaluate(definition, stopped.X).Float64()
+	require.InEpsilon(t, value, stopped.Objective, 1e-14)
+	require.LessOrEqual(t, stopped.LowerBound, optimum)
+}
+
+func TestStoppedSearchesAreValidAndResume(t *testing.T) {
+	for name, problem := range branching() {
+		whole := proved(t, problem, indicator.Options{})
+		opts, stops := indicator.Options{Checkpoint: filepath.Join(t.TempDir(), "search")}, 0
+		for asks := 0; ; asks++ {
+			result, err := indicator.Solve(newCountdown(asks), problem, opts)
+			require.NoError(t, err, name)
+			requireValid(t, problem, result, whole.Objective)
+			if result.Status == arrange.Optimal {
+				require.Equal(t, whole.X, result.X, name)
+				break
+			}
+			require.False(t, math.IsInf(result.LowerBound, 0), name)
+			stops++
+		}
+		require.Greater(t, stops, 2, name)
+	}
+}
+
+func TestStoppedBeforeConvexityIsProved(t *testing.T) {
+	problem := qpgen.Subset(300, 0.1, qpgen.Random(1))
+	problem.Lambda = []float64{1e6}
+	opts := indicator.Options{Checkpoint: filepath.Join(t.TempDir(), "search")}
+	result, err := indicator.Solve(newCountdown(0), problem, opts)
+	require.NoError(t, err)
+	require.Equal(t, arrange.Limit, result.Status)
+	require.Equal(t, math.Inf(-1), result.LowerBound)
+	require.Equal(t, make([]float64, 300), result.X)
+	require.Equal(t, problem.Constant, proved(t, problem, opts).Objective)
+}
+
+func TestForestHonoursItsContext(t *testing.T) {
+	problem := qpgen.Accelerometer(cases(3000), 60, qpgen.Random(1))
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	result, err := indicator.Solve(ctx, problem, indicator.Options{Progress: func(arrange.Progress) { time.AfterFunc(0, cancel) }})
+	require.NoError(t, err)
+	requireValid(t, problem, result, proved(t, problem, indicator.Options{}).Objective)
+	require.False(t, math.IsInf(result.LowerBound, 0))
+}
+
+func TestLooseGapStopsSooner(t *testing.T) {
+	problem := branching()["grid"]
+	tight, loose := proved(t, problem, indicator.Options{}), proved(t, problem, indicator.Options{Gap: 0.2})
+	require.Less(t, loose.Stats.Nodes, tight.Stats.Nodes)
+	require.LessOrEqual(t, loose.Gap, 0.2)
+	requireValid(t, problem, loose, tight.Objective)
+}
+
+func TestOnlyAutoApplies(t *testing.T) {
+	_, err := indicator.Solve(context.Background(), qpgen.HardPath(3, 0.4, 0.6), indicator.Options{Method: arrange.Boxes})
+	require.True(t, errors.Is(err, arrange.ErrMethod))
+}
