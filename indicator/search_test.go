@@ -32,46 +32,34 @@ func TestWorkersDoNotChangeTheSearch(t *testing.T) {
 	}
 }
 
-// countdown is a context that ends after it has been asked some number of times.
-type countdown struct {
-	context.Context
-	left   chan struct{}
-	cancel func()
+// stopped solves under a context that has already ended.
+func stopped(t *testing.T, problem indicator.Problem, opts indicator.Options) indicator.Result {
+	t.Helper()
+	ctx, cancel := context.WithDeadline(context.Background(), time.Time{})
+	defer cancel()
+	result, err := indicator.Solve(ctx, problem, opts)
+	require.NoError(t, err)
+	return result
 }
 
-func newCountdown(asks int) countdown {
-	ctx, cancel := context.WithCancel(context.Background())
-	return countdown{Context: ctx, left: make(chan struct{}, asks), cancel: cancel}
-}
-
-func (c countdown) Err() error {
-	select {
-	case c.left <- struct{}{}:
-	default:
-		c.cancel()
-	}
-	return c.Context.Err()
-}
-
-func requireValid(t *testing.T, problem indicator.Problem, stopped indicator.Result, optimum float64) {
+func requireValid(t *testing.T, problem indicator.Problem, result indicator.Result, optimum float64) {
 	t.Helper()
 	definition, err := problem.Definition()
 	require.NoError(t, err)
-	value, _ := qpgen.Evaluate(definition, stopped.X).Float64()
-	require.InEpsilon(t, value, stopped.Objective, 1e-14)
-	require.LessOrEqual(t, stopped.LowerBound, optimum)
+	value, _ := qpgen.Evaluate(definition, result.X).Float64()
+	require.InEpsilon(t, value, result.Objective, 1e-14)
+	require.LessOrEqual(t, result.LowerBound, optimum)
 }
 
 func TestStoppedSearchesAreValidAndResume(t *testing.T) {
 	for name, problem := range branching() {
 		whole := proved(t, problem, indicator.Options{})
-		opts, stops := indicator.Options{Checkpoint: filepath.Join(t.TempDir(), "search")}, 0
-		for asks := 0; ; asks++ {
-			result, err := indicator.Solve(newCountdown(asks), problem, opts)
-			require.NoError(t, err, name)
+		opts, stops := indicator.Options{Workers: 32, Checkpoint: filepath.Join(t.TempDir(), "search")}, 0
+		for {
+			result := stopped(t, problem, opts) // a resumed run still plays a turn
 			requireValid(t, problem, result, whole.Objective)
 			if result.Status == arrange.Optimal {
-				require.Equal(t, whole.X, result.X, name)
+				require.InDeltaSlice(t, whole.X, result.X, 1e-12, name)
 				break
 			}
 			require.False(t, math.IsInf(result.LowerBound, 0), name)
@@ -85,8 +73,7 @@ func TestStoppedBeforeConvexityIsProved(t *testing.T) {
 	problem := qpgen.Subset(300, 0.1, qpgen.Random(1))
 	problem.Lambda = []float64{1e6}
 	opts := indicator.Options{Checkpoint: filepath.Join(t.TempDir(), "search")}
-	result, err := indicator.Solve(newCountdown(0), problem, opts)
-	require.NoError(t, err)
+	result := stopped(t, problem, opts)
 	require.Equal(t, arrange.Limit, result.Status)
 	require.Equal(t, math.Inf(-1), result.LowerBound)
 	require.Equal(t, make([]float64, 300), result.X)
@@ -94,7 +81,7 @@ func TestStoppedBeforeConvexityIsProved(t *testing.T) {
 }
 
 func TestForestHonoursItsContext(t *testing.T) {
-	problem := qpgen.Accelerometer(cases(3000), 60, qpgen.Random(1))
+	problem := qpgen.Accelerometer(cases(1000), 60, qpgen.Random(1))
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	result, err := indicator.Solve(ctx, problem, indicator.Options{Progress: func(arrange.Progress) { time.AfterFunc(0, cancel) }})

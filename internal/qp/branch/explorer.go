@@ -46,7 +46,6 @@ type explorer struct {
 	forest     forest.Solver
 	rounded    []float64
 	support    []int32
-	thresholds []qp.Threshold
 	scale      []float64
 	rounds     int // counts the chances to round
 }
@@ -69,8 +68,9 @@ type node struct {
 	offset, paid float64
 	bound, share float64
 	nesting      int
-	tooHard      int // a part with this many undecided coordinates was not solved
-	floorSize    int // the number of live coordinates when the floor was last raised
+	tooHard      int  // a part with this many undecided coordinates was not solved
+	byFloor      bool // the inherited floor has given a better bound than dominance
+	floorSize    int  // the number of live coordinates when the floor was last raised
 }
 
 // Explore searches a region depth first, until its turn is over.

@@ -1,7 +1,6 @@
 package branch
 
 import (
-	"math"
 	"slices"
 
 	"github.com/arrange/arrange/internal/qp"
@@ -12,13 +11,13 @@ const denseLimit = 320
 
 // relaxByDominance minimizes the relaxation of a dominant problem, over its
 // floor too.
-func (e *explorer) relaxByDominance(n node) {
+func (e *explorer) relaxByDominance(n node) (bound float64) {
 	r, limit := &e.relaxation, maxSpreads
 	if n.nesting == 0 {
 		limit *= 4
 	}
 	v := qp.Gather(e.scale, e.deviations, n.live)
-	e.work += (r.spread(v, e.thresholds, limit) + 3) * (r.p.Size() + 20*len(v))
+	e.work += (r.spread(v, limit) + 3) * (r.p.Size() + 20*len(v))
 	qp.Scatter(e.deviations, v, n.live)
 	for i := range v {
 		if v[i] = shorten(v[i], 4); !(v[i] > 0x1p-300) {
@@ -29,11 +28,12 @@ func (e *explorer) relaxByDominance(n node) {
 	for i := range v {
 		r.floor[i] = qp.Down(r.p.Slack(int32(i), v) / v[i])
 	}
+	return e.evaluate(n)
 }
 
 // relaxByFloor minimizes the relaxation under the floor that the node inherits.
 // The fewer coordinates are live, the higher that can be raised.
-func (e *explorer) relaxByFloor(n *node, undecided bool) {
+func (e *explorer) relaxByFloor(n *node, undecided bool) (bound float64) {
 	r := &e.relaxation
 	if size := len(n.live); undecided && size <= denseLimit && 6*size <= 5*n.floorSize && !e.task.Final {
 		n.floorSize = size
@@ -46,15 +46,15 @@ func (e *explorer) relaxByFloor(n *node, undecided bool) {
 	}
 	e.savedFloor = nil
 	r.scale, r.floor = nil, qp.Gather(r.floor, e.floor, n.live)
-	sweeps, settled := r.minimize(20)
-	e.work += (sweeps + 6) * (r.p.Size() + 4*len(n.live))
-	if !settled && undecided {
+	e.work += (r.minimize(20) + 6) * (r.p.Size() + 4*len(n.live))
+	if undecided && !r.settled {
 		e.work += r.newton()
 	}
 	r.levels = qp.Resize(r.levels, len(r.x))
 	for i := range r.levels {
 		r.levels[i] = r.level(i)
 	}
+	return e.evaluate(*n)
 }
 
 // raiseFloor looks for a large diagonal D ⪯ Q on the live coordinates, and keeps
@@ -80,7 +80,7 @@ func (e *explorer) adoptFloor(live []int32, factor *qp.Factor, shift []float64) 
 		return
 	}
 	floor := factor.Floor(shift)
-	if !(slices.Min(floor) > 0) {
+	if slices.ContainsFunc(floor, func(d float64) bool { return !(d > 0) }) {
 		return
 	}
 	e.proof.list(opFloor, live)

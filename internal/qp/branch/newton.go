@@ -49,7 +49,7 @@ func (r *relaxation) newton() (work int) {
 		}
 		work += factor.Cost + 8*r.p.Size()
 		if length == 1 {
-			if _, settled := r.minimize(1); settled {
+			if r.minimize(1); r.settled {
 				break
 			}
 		}

@@ -2,7 +2,6 @@ package branch
 
 import (
 	"math"
-	"slices"
 
 	"github.com/arrange/arrange/internal/qp"
 )
@@ -11,28 +10,45 @@ import (
 // node is finished, by its bound or because nothing is left to decide.
 func (e *explorer) relax(g *goal, n *node) (bound float64, done bool) {
 	r := &e.relaxation
-	r.p, r.domains, r.x = &e.live, qp.Gather(r.domains, e.domains, n.live), qp.Gather(r.x, e.warm, n.live)
-	e.thresholds = qp.Gather(e.thresholds, e.group.thresholds, n.live)
-	undecided := slices.ContainsFunc(r.domains, func(d qp.Domain) bool { return d.Regimes.Undecided() })
-	if undecided && !slices.ContainsFunc(n.live, func(i int32) bool { return e.group.Scale[i] == 0 }) {
-		e.relaxByDominance(*n)
-	} else {
-		e.relaxByFloor(n, undecided)
+	r.p, r.domains = &e.live, qp.Gather(r.domains, e.domains, n.live)
+	r.thresholds = qp.Gather(r.thresholds, e.group.thresholds, n.live)
+	stake, dominant := 0.0, !n.byFloor
+	for k, i := range n.live {
+		if dominant = dominant && e.group.Scale[i] > 0; r.domains[k].Regimes.Undecided() {
+			stake += r.p.Lambda[k]
+		}
 	}
+	r.x = qp.Gather(r.x, e.warm, n.live)
+	if stake == 0 || !dominant {
+		bound = e.relaxByFloor(n, stake > 0)
+	} else if bound = e.relaxByDominance(*n); !r.settled && !(bound > g.best.Value-stake) {
+		// Waiving the prices would do better: Q is too ill-conditioned for descent.
+		if other := e.relaxByFloor(n, true); other > bound {
+			bound, n.byFloor = other, true
+		} else {
+			bound = e.relaxByDominance(*n)
+		}
+	}
+	if bound < e.cutoff(g) && !e.task.Final {
+		bound = e.improve(g, *n, bound)
+	}
+	return bound, bound >= e.cutoff(g) || stake == 0 || e.task.Final
+}
+
+// evaluate returns a node's bound at the relaxation's x, which it keeps as the
+// next start and then shortens.
+func (e *explorer) evaluate(n node) float64 {
+	r := &e.relaxation
 	qp.Scatter(e.warm, r.x, n.live)
 	for i, x := range r.x {
-		r.x[i] = shorten(x, 5)
+		r.x[i] = shorten(x, 6)
 	}
-	evaluate := func() float64 { return qp.Down(n.offset + r.bound(e.thresholds)) }
-	if bound = evaluate(); bound < e.cutoff(g) && !e.task.Final {
-		bound = e.improve(g, *n, bound, evaluate)
-	}
-	return bound, bound >= e.cutoff(g) || !undecided || e.task.Final
+	return qp.Down(n.offset + r.bound())
 }
 
 // improve rounds the relaxation to a solution. If there is nothing to round, the
 // bound may meet that solution, but only from the exact minimizer.
-func (e *explorer) improve(g *goal, n node, bound float64, evaluate func() float64) float64 {
+func (e *explorer) improve(g *goal, n node, bound float64) float64 {
 	r, p := &e.relaxation, &e.live
 	integral, support := true, e.support[:0]
 	for i, level := range r.levels {
@@ -44,11 +60,11 @@ func (e *explorer) improve(g *goal, n node, bound float64, evaluate func() float
 	e.support, e.rounded = support, x
 	if integral && e.refit(g, n, x, support) {
 		r.x, e.rounded = x, r.x
-		if exact := evaluate(); exact >= bound {
+		if exact := qp.Down(n.offset + r.bound()); exact >= bound {
 			return exact
 		}
 		r.x, e.rounded = e.rounded, x
-		return evaluate()
+		return qp.Down(n.offset + r.bound())
 	}
 	// Descent costs as much as the bound, so it is not tried at every node.
 	if e.rounds++; n.nesting == 0 || e.rounds%4 == 0 {

@@ -159,9 +159,9 @@ func (s *Search) cut(box *enclose.Box, labels []int32, count int) {
 
 // survey returns a first solution and a first bound.
 func (g *group) survey(skipHeuristic bool, stop func() bool) (search.Candidate, float64) {
-	r := relaxation{p: g.Problem, domains: g.Domains, floor: g.Floor, x: slices.Clone(g.Known)}
+	r := relaxation{p: g.Problem, domains: g.Domains, thresholds: g.thresholds, floor: g.Floor, x: slices.Clone(g.Known)}
 	r.minimize(4)
-	bound := r.bound(g.thresholds)
+	bound := r.bound()
 	best := search.Candidate{Value: g.Value(g.Known), Point: slices.Clone(g.Known)}
 	if !skipHeuristic && !stop() {
 		g.Descend(r.x, 8)

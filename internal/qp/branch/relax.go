@@ -10,13 +10,15 @@ import (
 // D = diag(floor), it keeps the convex ½xᵀ(Q − D)x + Cᵀx, and replaces each
 // ½Dᵢxᵢ² + λᵢ[xᵢ ≠ 0] by its convex envelope over the domain.
 type relaxation struct {
-	p        *qp.Problem
-	domains  []qp.Domain
-	floor, x []float64
-	sides    [][2]side // negative, positive
-	costs    []costs
-	scale    []float64 // proves the floor; nil if that is inherited
-	levels   []float64 // the relaxed indicators
+	p          *qp.Problem
+	domains    []qp.Domain
+	thresholds []qp.Threshold
+	settled    bool // the last sweep gained next to nothing
+	floor, x   []float64
+	sides      [][2]side // negative, positive
+	costs      []costs
+	scale      []float64 // proves the floor; nil if that is inherited
+	levels     []float64 // the relaxed indicators
 }
 
 // side is the envelope for one sign, in terms of |x|: a chord from 0 to the knee,
@@ -43,24 +45,23 @@ func (r *relaxation) shape() {
 	}
 }
 
-// minimize descends one coordinate at a time. It returns its sweeps, and
-// whether the last of them gained next to nothing.
-func (r *relaxation) minimize(limit int) (sweeps int, settled bool) {
+// minimize descends one coordinate at a time. It returns its sweeps.
+func (r *relaxation) minimize(limit int) (sweeps int) {
 	r.shape()
 	prices := 0.0
 	for _, price := range r.p.Lambda {
 		prices += price
 	}
-	for sweeps < limit && !settled {
+	for r.settled = false; sweeps < limit && !r.settled; sweeps++ {
 		moved := 0.0
 		for i := range r.x {
 			next := r.best(i, -r.p.C[i]-r.p.Pull(int32(i), r.x))
 			step := next - r.x[i]
 			r.x[i], moved = next, moved+float64(float64(r.p.Diag[i]*step)*step)
 		}
-		sweeps, settled = sweeps+1, moved*float64(len(r.x)) <= 1e-4*prices
+		r.settled = moved*float64(len(r.x)) <= 1e-4*prices
 	}
-	return sweeps, settled
+	return sweeps
 }
 
 // best returns the best value of a coordinate, under a force from the others.
@@ -98,11 +99,11 @@ func (r *relaxation) level(i int) float64 {
 // bound returns a proved lower bound, whatever x is. With δ the distance from x
 // and g the gradient there, the quadratic is at least its value at x plus
 // Σ gᵢδᵢ + ½Dᵢδᵢ², and each coordinate can be minimized on its own.
-func (r *relaxation) bound(thresholds []qp.Threshold) float64 {
+func (r *relaxation) bound() float64 {
 	r.costs = qp.Resize(r.costs, len(r.x))
 	var total qp.Sum
 	for i, x := range r.x {
-		g, domain, theta := r.p.Gradient(int32(i), r.x), r.domains[i], thresholds[i].Below
+		g, domain, theta := r.p.Gradient(int32(i), r.x), r.domains[i], r.thresholds[i].Below
 		total.AddShare(x, r.p.C[i], g)
 		slope, doubt := g.Value(), 2*g.Error()
 		cost := func(regime qp.Regimes, lo, hi, price float64) float64 {

@@ -22,13 +22,13 @@ const (
 // coordinate be random, with mean xᵢ and deviation vᵢ, and charges
 // ½xᵀQx + Cᵀx + ½vᵀMv + λᵀ(chance of being on), where M has −|Qᵢⱼ| off the diagonal.
 // That is minimized one coordinate at a time. It returns its sweeps.
-func (r *relaxation) spread(v []float64, thresholds []qp.Threshold, limit int) (sweeps int) {
+func (r *relaxation) spread(v []float64, limit int) (sweeps int) {
 	r.levels = qp.Resize(r.levels, len(r.x))
 	prices := 0.0
 	for _, price := range r.p.Lambda {
 		prices += price
 	}
-	for settled := false; sweeps < limit && !settled; sweeps++ {
+	for r.settled = false; sweeps < limit && !r.settled; sweeps++ {
 		moved := 0.0
 		for i := range r.x {
 			cols, vals := r.p.Row(int32(i))
@@ -38,13 +38,13 @@ func (r *relaxation) spread(v []float64, thresholds []qp.Threshold, limit int) (
 				site.force -= float64(vals[k] * r.x[j])
 				site.shake += float64(math.Abs(vals[k]) * v[j])
 			}
-			site.shake += float64(tremor * site.diag * thresholds[i].Below)
+			site.shake += float64(tremor * site.diag * r.thresholds[i].Below)
 			law := site.best(domain)
 			dx, dv := law.mean-r.x[i], law.deviation-v[i]
 			moved += float64(site.diag * (float64(dx*dx) + float64(dv*dv)))
 			r.x[i], v[i], r.levels[i] = r.x[i]+float64(overshoot*dx), max(law.deviation/2, v[i]+float64(overshoot*dv)), law.level
 		}
-		settled = moved*float64(len(r.x)) <= 3e-3*prices
+		r.settled = moved*float64(len(r.x)) <= 3e-3*prices
 	}
 	return sweeps
 }

@@ -9,8 +9,8 @@ import (
 )
 
 // fragile is the floor, relative to the diagonal, below which float bounds may
-// not close the gap, so that exact arithmetic is worth a try.
-const fragile = 1e-9
+// not close the gap. A part of up to fragileSize coordinates is then solved exactly.
+const fragile, fragileSize = 1e-10, 16
 
 // find tries the kinds of witness, the cheapest first.
 func find(p *qp.Problem, part qp.Part, stop func() bool) (*witness, *Box, error) {
@@ -54,7 +54,7 @@ func findInFloats(p *qp.Problem, stop func() bool) (*witness, *Box, error) {
 func isFragile(p *qp.Problem, box *Box) bool {
 	for i, floor := range box.Floor {
 		if floor < fragile*p.Diag[i] {
-			return true
+			return p.Len() <= fragileSize
 		}
 	}
 	return false
