@@ -22,6 +22,8 @@ const (
 	// margin is the share of the objective that is left to a checker's rounding:
 	// a quarter of the default gap.
 	margin = 2.5e-10
+	// openMargin is the share of the open gap that is left to its choices in floats.
+	openMargin = 0x1p-12
 )
 
 type recipeKey struct{}
@@ -73,7 +75,7 @@ func (w *Writer) Record(record []byte) error {
 // Close ends the certificate, but does not close what it is written to. The bound
 // that it claims is a little below the search's.
 func (w *Writer) Close(solution []float64, objective, bound float64) error {
-	claim := bound - float64(margin*max(math.Abs(objective), math.Abs(bound))) - 0x1p-800
+	claim := bound - float64(margin*max(math.Abs(objective), math.Abs(bound))) - float64(openMargin*max(0, objective-bound)) - 0x1p-800
 	_ = w.write(AppendFloats(appendList([]byte{0}, solution), objective, claim))
 	_ = w.out.Flush()
 	_ = w.write(binary.LittleEndian.AppendUint32(nil, w.checksum.Sum32()))
