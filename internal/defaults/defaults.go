@@ -9,6 +9,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 )
 
 const (
@@ -20,6 +21,10 @@ const (
 	leastWeight = 1e-3
 	// largestRidge applies to covariates of unit spread.
 	largestRidge = 1e-8
+	// exactRidge moves an exact fit by no more than rounding does.
+	exactRidge = 1e-16
+	// leastRidge times the square of any spread is still a normal number.
+	leastRidge = 1e-27
 	// ridgeShare caps the ridge term of a good fit, as a share of a full price.
 	ridgeShare = 1e-6
 	// extreme bounds a scale or a spread, so that its square is a usable number.
@@ -81,7 +86,11 @@ func Regression(ctx context.Context, data Data, y []float64) RegressionChoice {
 	}
 	// On precise data even a tiny ridge would outweigh the prices, so it shrinks
 	// with the noise.
-	choice.Ridge = min(largestRidge, max(ridgeShare*trimAt*trimAt/2/(noise.signal*noise.signal), 1e-27))
+	choice.Ridge = min(largestRidge, max(ridgeShare*trimAt*trimAt/2/(noise.signal*noise.signal), leastRidge))
+	if noise.exact {
+		choice.Ridge = min(choice.Ridge, exactRidge)
+		breakTies(choice.Lambda)
+	}
 	choice.RidgeWeights = ridgeWeights(columns, data.Intercept)
 	if ctx.Err() != nil {
 		choice.Warnings = []string{"stopped while choosing the default prices, so they are rough and a full run will solve another objective"}
@@ -103,6 +112,15 @@ func (c RegressionChoice) HuberPrices(knee float64) []float64 {
 		prices[i] = price
 	}
 	return prices
+}
+
+// breakTies lowers each price by up to 0.1%. Two exact fits often hold equally
+// many rows, and otherwise rounding would choose between them.
+func breakTies(prices []float64) {
+	random := rand.New(rand.NewPCG(3, 3))
+	for i := range prices {
+		prices[i] *= 1 - 1e-3*random.Float64()
+	}
 }
 
 // ridgeWeights makes a ridge act on the slopes of covariates of unit spread.

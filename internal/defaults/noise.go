@@ -16,6 +16,8 @@ const (
 	reweightings = 5
 	// farWeight is the share of the full price below which a row is clearly remote.
 	farWeight = 0.7
+	// wild is larger than the errors of any measurement.
+	wild = 1e20
 )
 
 // noise describes the errors of the good rows.
@@ -132,6 +134,10 @@ func estimateNoise(ctx context.Context, data Data, columns []column, y []float64
 		result.warnings = append(result.warnings, fmt.Sprintf("%d rows are few for %d coefficients: outliers can hardly be told from good rows", len(y), p))
 	}
 	result.scale, result.signal = scale*response.unit, max(1, math.Sqrt(dot(theta, theta)))/scale
+	if result.exact && dot(theta, theta) < tie*tie {
+		// A constant response with one wild value has no unit but that value.
+		result.scale = min(result.scale, max(wild, math.Abs(response.origin)))
+	}
 	return result
 }
 

@@ -2,39 +2,18 @@ package report
 
 import (
 	"math"
-	"slices"
 
 	"github.com/arrange/arrange"
 )
 
+// mostSnapshots of a search are drawn.
 const mostSnapshots = 256
-
-// Trace remembers how a search went, in bounded memory. The zero value is empty.
-type Trace struct {
-	snapshots []arrange.Progress
-	seen      int
-	halvings  int
-}
-
-// Add records a snapshot. It fits Options.Progress.
-func (t *Trace) Add(at arrange.Progress) {
-	if t.seen%(1<<t.halvings) == 0 {
-		t.snapshots = append(t.snapshots, at)
-	}
-	t.seen++
-	if len(t.snapshots) == mostSnapshots {
-		for k := range mostSnapshots / 2 {
-			t.snapshots[k] = t.snapshots[2*k]
-		}
-		t.snapshots, t.halvings = t.snapshots[:mostSnapshots/2], t.halvings+1
-	}
-}
 
 func boundFigure(run Run) figure {
 	out := run.Outcome
 	var snapshots []arrange.Progress
-	if run.Trace != nil {
-		snapshots = slices.Clone(run.Trace.snapshots)
+	for k := 0; k < len(run.History); k += 1 + len(run.History)/mostSnapshots {
+		snapshots = append(snapshots, run.History[k])
 	}
 	snapshots = append(snapshots, arrange.Progress{Objective: out.Objective, LowerBound: out.LowerBound, Stats: out.Stats})
 

@@ -21,7 +21,7 @@ type Run struct {
 	Source  string // the input file
 	Problem *certificate.Problem
 	Outcome arrange.Outcome
-	Trace   *Trace // may be nil
+	History []arrange.Progress // snapshots of the search, in order
 	// Solution is laid out as Problem describes.
 	Solution []float64
 	// Trimmed lists, from 0, the trimmed rows or the indicators that are on.
@@ -35,6 +35,8 @@ type Run struct {
 	Labels     []string
 	Skipped    int // rows left out for a missing value
 	Notes      []string
+	// Scale is the residual scale that default prices came from, or 0.
+	Scale float64
 }
 
 // page is what the template shows.
@@ -70,6 +72,10 @@ func Write(ctx context.Context, w io.Writer, run Run) error {
 		Source: run.Source, Model: modelName(run.Problem),
 		Verdict: judge(run), Facts: outcomeFacts(run.Outcome),
 		Notes: run.notes(), Objective: describeObjective(run.Problem),
+	}
+	if run.Scale > 0 {
+		p.Objective.Terms = append(p.Objective.Terms, "The prices were chosen from the data. A row is trimmed past 3 residual scales of "+
+			number(run.Scale, 4)+", and sooner if its covariates are unusual.")
 	}
 	var slabs *slabs
 	if isRegression(run.Problem) {

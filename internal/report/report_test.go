@@ -177,6 +177,9 @@ func TestPageStaysSmallAndKeepsIsolatedRows(t *testing.T) {
 	}
 	run := noisyLine(n)
 	run.Problem.Y[n/2] = 1e300
+	for k := range 50_000 {
+		run.History = append(run.History, arrange.Progress{Objective: 13, LowerBound: float64(k) / 4000, Stats: arrange.Stats{Seconds: float64(k) * 4e-7}})
+	}
 	page := render(t, run)
 	assert.Less(t, len(page), 250_000)
 	assert.True(t, strings.Contains(page, "stand for 1 row far off"))
@@ -214,18 +217,6 @@ func TestOtherShapes(t *testing.T) {
 		run := noisyLine(20)
 		change(&run)
 		assert.Contains(t, render(t, run), "<tr><td>14</td>", name)
-	}
-}
-
-func TestTraceIsBoundedAndEven(t *testing.T) {
-	var trace Trace
-	for k := range 100_000 {
-		trace.Add(arrange.Progress{Done: float64(k)})
-	}
-	require.Less(t, len(trace.snapshots), mostSnapshots)
-	require.GreaterOrEqual(t, len(trace.snapshots), mostSnapshots/2)
-	for k, at := range trace.snapshots {
-		require.Equal(t, float64(k)*trace.snapshots[1].Done, at.Done)
 	}
 }
 

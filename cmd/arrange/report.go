@@ -1,0 +1,35 @@
+package main
+
+import (
+	"context"
+	"io"
+	"slices"
+
+	"github.com/arrange/arrange/internal/report"
+)
+
+// writeReport writes the page of -report.
+func writeReport(w io.Writer, fit *fitted) error {
+	about := fit.About
+	run := report.Run{
+		Source: about.Source, Problem: fit.Problem, Outcome: fit.Outcome, History: fit.History,
+		Solution: fit.Solution, Trimmed: fit.Trimmed,
+		Skipped: len(about.Skipped), Notes: slices.Concat(about.Warnings, about.Notes),
+	}
+	if about.DefaultPrices {
+		run.Scale = about.Scale
+	}
+	if recipe := about.Recipe; recipe != nil {
+		run.Response, run.Columns, run.RowNumbers = recipe.Response, about.Names(), about.RowNumbers()
+		copy(run.Classes[:], recipe.Classes)
+	}
+	if len(about.Labels) > 0 {
+		for _, number := range run.RowNumbers {
+			run.Labels = append(run.Labels, about.Labels[number-1])
+		}
+	}
+	// A search that was stopped gets its page too, so the search's context is not used.
+	return report.Write(context.Background(), w, run)
+}
+
+func init() { reportWriter = writeReport }
