@@ -61,7 +61,7 @@ func TestAwkwardDataGetsARightAnswer(t *testing.T) {
 	}, {
 		name: "mostly constant response", header: "x,y",
 		row:  func(i int) []any { return []any{i, pick(i%10 == 3, 7+i, 7)} },
-		want: []float64{7, 0}, within: 1e-9, trimmed: []int{3, 13, 23}, warning: "response",
+		want: []float64{7, 0}, within: 1e-9, trimmed: []int{3, 13, 23}, warning: "exact",
 	}, {
 		name: "mostly constant covariate", header: "x,dose,y",
 		row: func(i int) []any {

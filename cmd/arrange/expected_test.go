@@ -18,9 +18,12 @@ import (
 
 // takesSeconds reports the reference cases that are left to the benchmarks.
 func takesSeconds(file, flags string) bool {
-	return strings.HasPrefix(file, "open/wdbc-n") || strings.HasSuffix(flags, "-d 10") ||
-		file == "open/hbk.csv" && strings.Contains(flags, "-keep")
+	return strings.HasPrefix(file, "open/wdbc-n") || strings.HasSuffix(flags, "-d 10")
 }
+
+// overstated lists the cases whose published value is below the optimum, by up
+// to 6e-8 of it. The tests of package indicator have the exact values.
+var overstated = []string{"published/random-n1000-p0.01-r0.json", "published/random-n1000-p0.01-r2.json"}
 
 func TestReferenceObjectivesAreMet(t *testing.T) {
 	file, err := os.Open(testkit.Shared(t, "expected.csv"))
@@ -41,6 +44,9 @@ func TestReferenceObjectivesAreMet(t *testing.T) {
 			var got arrange.Outcome
 			require.NoError(t, json.Unmarshal([]byte(ran.stdout), &got))
 			slack := 1e-9 * math.Abs(want)
+			if slices.Contains(overstated, name) {
+				slack *= 100
+			}
 			require.LessOrEqual(t, got.Objective, want+slack)
 			require.LessOrEqual(t, got.LowerBound, got.Objective)
 			if !strings.HasPrefix(source, "upper bound") {

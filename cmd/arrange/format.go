@@ -2,26 +2,17 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/arrange/arrange/internal/phrase"
 )
 
-// digits rounds to a number of significant digits.
-func digits(x float64, count int) string { return strconv.FormatFloat(x+0, 'g', count, 64) }
+func digits(x float64, count int) string { return phrase.Digits(x, count) }
 
-// digitsBelow rounds down, so that a printed lower bound is still one.
-func digitsBelow(x float64, count int) string {
-	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', count-1, 64), "e")
-	if rounded, _ := strconv.ParseFloat(digits(x, count), 64); rounded <= x || exponent == "" {
-		return digits(x, count)
-	}
-	leading, _ := strconv.ParseFloat(mantissa, 64)
-	lower, _ := strconv.ParseFloat(fmt.Sprintf("%.*fe%s", count-1, leading-math.Pow10(1-count), exponent), 64)
-	return digits(lower, count)
-}
+func counted[N int | int64](n N, noun string) string { return phrase.Counted(n, noun) }
 
 func valueRange(values []float64) string {
 	low, high := slices.Min(values), slices.Max(values)
@@ -29,21 +20,6 @@ func valueRange(values []float64) string {
 		return digits(low, 10)
 	}
 	return digits(low, 4) + " to " + digits(high, 4)
-}
-
-// grouped writes a count with commas between its thousands.
-func grouped[N int | int64](n N) string {
-	if n < 1000 {
-		return strconv.FormatInt(int64(n), 10)
-	}
-	return fmt.Sprintf("%s,%03d", grouped(n/1000), n%1000)
-}
-
-func counted[N int | int64](n N, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return grouped(n) + " " + noun + "s"
 }
 
 // numberList writes the first of some rising numbers, with long runs as ranges.
@@ -62,7 +38,7 @@ func numberList(numbers []int) string {
 		}
 	}
 	if len(numbers) > 0 {
-		return fmt.Sprintf("%s and %s more", strings.Join(parts, ", "), grouped(len(numbers)))
+		return fmt.Sprintf("%s and %s more", strings.Join(parts, ", "), phrase.Grouped(len(numbers)))
 	}
 	return strings.Join(parts, ", ")
 }

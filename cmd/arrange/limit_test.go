@@ -6,8 +6,6 @@ import (
 	"encoding/json"
 	"io"
 	"math"
-	"math/big"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -99,21 +97,6 @@ func TestNoBoundIsNullInJSONAndNoneInText(t *testing.T) {
 	require.Contains(t, asJSON.String(), `"objective":0,"lower_bound":null,"gap":null`)
 	require.NoError(t, writeText(&asText, fit))
 	require.Contains(t, asText.String(), "lower bound  none")
-}
-
-func TestPrintedBoundIsStillABound(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 1))
-	values := []float64{0, 1, 0.1, -0.1, 0.99999999999999, -0.99999999999999, -9.999999999994, 1e300}
-	for range 1000 {
-		values = append(values, math.Ldexp(random.NormFloat64(), random.IntN(100)-50))
-	}
-	for _, x := range values {
-		printed, ok := new(big.Rat).SetString(digitsBelow(x, 12))
-		require.True(t, ok)
-		require.LessOrEqual(t, printed.Cmp(new(big.Rat).SetFloat64(x)), 0, x)
-		near, _ := printed.Float64()
-		require.InDelta(t, x, near, 2e-11*math.Abs(x))
-	}
 }
 
 func TestTextReportStaysShort(t *testing.T) {

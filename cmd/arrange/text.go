@@ -11,6 +11,7 @@ import (
 
 	"github.com/arrange/arrange"
 	"github.com/arrange/arrange/certificate"
+	"github.com/arrange/arrange/internal/phrase"
 )
 
 // mostListed keeps the report to about a screen, whatever the size of the data.
@@ -83,7 +84,7 @@ func (f *fitted) trimmedLines() []string {
 	if len(rows) == 0 {
 		return []string{fmt.Sprintf("Trimmed none of the %s.", counted(n, "row"))}
 	}
-	lines := []string{fmt.Sprintf("Trimmed %s of %s: %s", grouped(len(rows)), counted(n, "row"), numberList(rows))}
+	lines := []string{fmt.Sprintf("Trimmed %s of %s: %s", phrase.Grouped(len(rows)), counted(n, "row"), numberList(rows))}
 	shown := largest(len(rows), func(k int) float64 {
 		observed, value := f.row(f.Trimmed[k])
 		return observed - value
@@ -156,7 +157,7 @@ func (f *fitted) programSections() [][]string {
 	for _, k := range largest(len(f.Trimmed), func(k int) float64 { return x[f.Trimmed[k]] }) {
 		cells = append(cells, []string{fmt.Sprintf("x[%d]", f.Trimmed[k]), digits(x[f.Trimmed[k]], 8)})
 	}
-	lines := append([]string{fmt.Sprintf("Indicators on: %s of %s; every other x is 0", grouped(len(f.Trimmed)), grouped(len(x)))}, aligned("lr", cells)...)
+	lines := append([]string{fmt.Sprintf("Indicators on: %s of %s; every other x is 0", phrase.Grouped(len(f.Trimmed)), phrase.Grouped(len(x)))}, aligned("lr", cells)...)
 	if len(cells) < len(f.Trimmed) {
 		lines = append(lines, fmt.Sprintf("  These %d are the largest; -json and -rows FILE list all.", len(cells)))
 	}
@@ -178,7 +179,7 @@ func (f *fitted) objectiveLines() []string {
 		formula = "sum of min(huber(residual), price)"
 		terms = append(terms, []string{"huber", "residual^2/2 up to the knee " + digits(p.Delta, 6) + ", then linear"})
 	case p.Keep > 0:
-		formula = fmt.Sprintf("sum of the %s smallest residual^2/2", grouped(p.Keep))
+		formula = fmt.Sprintf("sum of the %s smallest residual^2/2", phrase.Grouped(p.Keep))
 	}
 	if len(p.Lambda) > 0 && isRegression(p.Model) {
 		terms = append(terms, []string{"price", valueRange(p.Lambda) + f.priceOrigin()})
@@ -228,7 +229,7 @@ func (f *fitted) proofLines() []string {
 	}
 	bound := "none"
 	if !math.IsInf(f.LowerBound, -1) {
-		bound = fmt.Sprintf("%s (gap %s)", digitsBelow(f.LowerBound, 12), digits(f.Gap, 2))
+		bound = fmt.Sprintf("%s (gap %s)", phrase.DigitsBelow(f.LowerBound, 12), digits(f.Gap, 2))
 	}
 	work := counted(f.Stats.Nodes, "node")
 	if f.Stats.Cells > f.Stats.Nodes {

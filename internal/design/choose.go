@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/arrange/arrange/internal/phrase"
 	"github.com/arrange/arrange/internal/table"
 )
 
@@ -209,7 +210,7 @@ func (c *chooser) chooseCovariates() error {
 			chosen = append(chosen, column)
 		}
 	case first > len(chosen):
-		return c.errorf("-d is %d, but beside the response %q it has only %s to fit", first, c.Response, count(len(chosen), "column"))
+		return c.errorf("-d is %d, but beside the response %q it has only %s to fit", first, c.Response, phrase.Counted(len(chosen), "column"))
 	case first != AllColumns:
 		chosen, unused = chosen[:first], chosen[first:]
 	}
@@ -281,11 +282,4 @@ func names(columns []*table.Column) (names []string) {
 		names = append(names, column.Name)
 	}
 	return names
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

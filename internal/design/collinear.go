@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/arrange/arrange/internal/phrase"
 	"github.com/arrange/arrange/internal/table"
 )
 
@@ -26,7 +27,7 @@ func (c *chooser) dropCollinear(ctx context.Context) error {
 		parameters++
 	}
 	if parameters > rows && c.request.Classes {
-		c.warn("there are %d coefficients but only %s, so the fit rests on its ridge", parameters, count(rows, "row"))
+		c.warn("there are %d coefficients but only %s, so the fit rests on its ridge", parameters, phrase.Counted(rows, "row"))
 		return nil
 	}
 	dropped, err := Collinear(ctx, c.X, c.request.Intercept)

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/arrange/arrange/internal/phrase"
 	"github.com/arrange/arrange/internal/table"
 )
 
@@ -108,7 +109,7 @@ func (c *chooser) describeSkipped(skip []bool) error {
 		return c.errorf("every row has a missing value (%s); choose other columns with -x", strings.Join(gaps, ", "))
 	}
 	skipped := len(slices.DeleteFunc(slices.Clone(skip), func(skipped bool) bool { return !skipped }))
-	c.warn("%s of %d skipped for missing values: %s", count(skipped, "row"), c.t.Rows, strings.Join(gaps, ", "))
+	c.warn("%s of %d skipped for missing values: %s", phrase.Counted(skipped, "row"), c.t.Rows, strings.Join(gaps, ", "))
 	return nil
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/arrange/arrange/bipartite"
 	"github.com/arrange/arrange/certificate"
 	"github.com/arrange/arrange/indicator"
+	"github.com/arrange/arrange/internal/phrase"
 	"github.com/arrange/arrange/internal/suggest"
 	"github.com/arrange/arrange/internal/table"
 )
@@ -101,11 +102,11 @@ func (f *file) matrix(key string, rows, columns int, rowsFrom string) mat.Matrix
 	a := f.values[key]
 	switch {
 	case a.depth == 2 && a.rows != rows && (columns > 0 || len(a.numbers) > 0):
-		f.fail(key, "%s has %d rows, but %s has %d entries", key, a.rows, rowsFrom, rows)
+		f.fail(key, "%s has %s, but %s has %d entries", key, phrase.Counted(a.rows, "row"), rowsFrom, rows)
 	case a.depth == 2 && len(a.numbers) != rows*columns:
-		f.fail(key, "the rows of %s have %d numbers, but b has %d entries", key, len(a.numbers)/a.rows, columns)
+		f.fail(key, "the rows of %s have %s, but b has %d", key, phrase.Counted(len(a.numbers)/a.rows, "number"), columns)
 	case len(a.numbers) != rows*columns, a.depth < 2 && min(rows, columns) > 1:
-		f.fail(key, "%s must be %d lists of %d numbers, as %s has %d entries and b has %d", key, rows, columns, rowsFrom, rows, columns)
+		f.fail(key, "%s must be %s of %s, to match %s", key, phrase.Counted(rows, "list"), phrase.Counted(columns, "number"), map[string]string{"F": "D and b", "G": "b"}[key])
 	case len(a.numbers) > 0:
 		return mat.NewDense(rows, columns, a.numbers)
 	}

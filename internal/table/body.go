@@ -3,9 +3,10 @@ package table
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
+
+	"github.com/arrange/arrange/internal/phrase"
 )
 
 func (r *rows) next() (cells [][]byte, line int, err error) {
@@ -113,7 +114,7 @@ func (r *rows) ragged(cells, line int) error {
 	if cells > r.width {
 		advice = r.commaAdvice()
 	}
-	return errorAt(line, "it has %s, but %s, on line %d, has %d%s", fields(cells), model, r.first, r.width, advice)
+	return errorAt(line, "it has %s, but %s, on line %d, has %d%s", phrase.Counted(cells, "field"), model, r.first, r.width, advice)
 }
 
 func (r *rows) commaAdvice() string {
@@ -124,11 +125,4 @@ func (r *rows) commaAdvice() string {
 		return "; a cell with a space in it needs quotes, or name the separator with -sep"
 	}
 	return ""
-}
-
-func fields(count int) string {
-	if count == 1 {
-		return "1 field"
-	}
-	return fmt.Sprintf("%d fields", count)
 }

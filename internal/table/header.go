@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/arrange/arrange/internal/phrase"
 )
 
 // record is a row of the sample from which the layout is detected.
@@ -208,7 +210,7 @@ func (s shape) withoutNames(data int) (header, first int, err error) {
 	case words > 0 && len(rec.cells) != s.width:
 		below := slices.IndexFunc(s.sample[first:], func(r record) bool { return len(r.cells) == s.width })
 		return 0, 0, errorAt(s.sample[first+max(below, 0)].line, "it has %s, but the header on line %d has %d; if that is a title, pass over it with -skip %d%s",
-			fields(s.width), rec.line, len(rec.cells), rec.line, s.commaAdvice())
+			phrase.Counted(s.width, "field"), rec.line, len(rec.cells), rec.line, s.commaAdvice())
 	case len(rec.cells) > 1 && len(rec.cells[0]) == 0 && countsUp(rec.cells[1:], 0): // pandas without names
 		return first, first + 1, nil
 	case words > 0, s.mayBeNumberedHeader(first):
