@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/arrange/arrange"
 	"github.com/arrange/arrange/certificate"
 	"github.com/arrange/arrange/internal/models"
@@ -18,8 +20,9 @@ const DefaultTolerance = 1e-6
 
 // Options steer Check. The zero value is ready to use.
 type Options struct {
-	// Tolerance is relative, but absolute where the optimum cannot be told from 0.
-	// The value 0 means DefaultTolerance.
+	// Tolerance is relative, but where the optimum cannot be told from 0 it is
+	// absolute, or relative to the sum of the prices if that is below 1. The
+	// value 0 means DefaultTolerance.
 	Tolerance float64
 	// Search steers the search for the optimum. Its gap is kept well below Tolerance.
 	Search arrange.Options
@@ -98,7 +101,7 @@ func Check(ctx context.Context, problem Problem, claim Claim, options Options) (
 		return Report{}, err
 	}
 	report := Report{Search: &result.Outcome, Best: bestOf(def, result)}
-	j := judge{Outcome: result.Outcome, tolerance: tolerance, finished: ctx.Err() == nil}
+	j := judge{Outcome: result.Outcome, tolerance: tolerance, unit: unitOf(def), finished: ctx.Err() == nil}
 	if claim.Objective != nil {
 		report.Value, report.Verdict = new(*claim.Objective), j.verdict(*claim.Objective, claim.rounding, false)
 	}
@@ -165,7 +168,17 @@ func bestOf(def *certificate.Problem, result models.Result) *Solution {
 type judge struct {
 	arrange.Outcome
 	tolerance float64
-	finished  bool // no limit stopped the search
+	unit      float64 // what the tolerance is relative to where the optimum may be 0
+	finished  bool    // no limit stopped the search
+}
+
+// unitOf returns 1, or less for a problem whose costs are all smaller than that.
+func unitOf(def *certificate.Problem) float64 {
+	costs := floats.Sum(def.Lambda)
+	if def.Keep > 0 {
+		costs = floats.Dot(def.Y, def.Y)
+	}
+	return min(1, cmp.Or(costs, 1))
 }
 
 // verdict judges a value that is known to within rounding. Attained says that a
@@ -173,7 +186,7 @@ type judge struct {
 func (j judge) verdict(value, rounding float64, attained bool) Verdict {
 	above := func(a, b float64) bool { return a-b > rounding+j.tolerance*max(math.Abs(a), math.Abs(b)) }
 	if j.finished && j.LowerBound <= 0 && j.Objective >= 0 {
-		above = func(a, b float64) bool { return a-b > rounding+j.tolerance }
+		above = func(a, b float64) bool { return a-b > rounding+j.tolerance*j.unit }
 	}
 	switch {
 	case above(j.LowerBound, value):
