@@ -15,6 +15,7 @@ import (
 // setup, and the bound claimed, which no leaf need be worked on beyond.
 var methods = map[string]func(ctx context.Context, p *Problem, setup []byte, claim float64) (*method, error){
 	// One line for each method.
+	"propagation": beginQP,
 }
 
 // method is a search whose start has been checked. The optimum is at least the

@@ -22,6 +22,7 @@ func (p *Problem) objective(solution []float64) (value interval, resolution floa
 		value = p.bipartiteObjective(solution[:len(p.B)], solution[len(p.B):])
 	case QP:
 		value = p.quadraticObjective(solution)
+		resolution = p.qpResolution(value.hi)
 	default:
 		value, resolution = newCapped(p).objective(solution)
 	}

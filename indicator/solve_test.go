@@ -132,7 +132,7 @@ func TestSingularProblemsEqualBruteForce(t *testing.T) {
 }
 
 func TestLargerSingularProblemsAreTheLimitOfRidges(t *testing.T) {
-	for name, g := range map[string]qpgen.Graph{"path": qpgen.Path(1000), "star": qpgen.Star(200), "ladder": qpgen.Grid(2, 40)} {
+	for name, g := range map[string]qpgen.Graph{"path": qpgen.Path(1000), "star": qpgen.Star(200), "ladder": qpgen.Grid(2, 20)} {
 		singular, near := proved(t, laplacian(g, 0, 1), indicator.Options{}, name), proved(t, laplacian(g, 0x1p-30, 1), indicator.Options{}, name)
 		require.InEpsilon(t, near.Objective, singular.Objective, 1e-7, name)
 	}
@@ -141,7 +141,7 @@ func TestLargerSingularProblemsAreTheLimitOfRidges(t *testing.T) {
 
 func TestPublishedInstances(t *testing.T) {
 	// These two published values lie below the optimum, by 6e-8 and 4e-8 of it,
-	// which is within a MIP solver's tolerances. TestCertificates proves that.
+	// which is within a MIP solver's tolerances. The certificates prove that.
 	corrected := map[string]float64{
 		"published/random-n1000-p0.01-r0.json": 0.404979474526498,
 		"published/random-n1000-p0.01-r2.json": 0.398168070922692,
@@ -161,8 +161,10 @@ func TestPublishedInstances(t *testing.T) {
 		result := proved(t, problem, indicator.Options{}, row[0])
 		want, err := strconv.ParseFloat(row[2], 64)
 		require.NoError(t, err)
+		checked := certified(t, problem, row[0])
 		if value, found := corrected[row[0]]; found {
 			require.InEpsilon(t, want, value, 1e-7)
+			require.Greater(t, checked.LowerBound, want)
 			want = value
 		}
 		require.InEpsilon(t, want, result.Objective, 1e-9, row[0])

@@ -33,7 +33,7 @@ func (p *Problem) Thresholds() []Threshold {
 	thresholds := make([]Threshold, p.Len())
 	for i, price := range p.Lambda {
 		if price > 0 && p.Diag[i] > 0 {
-			theta := math.Sqrt(2*price) / math.Sqrt(p.Diag[i])
+			theta := math.Sqrt2 * math.Sqrt(price) / math.Sqrt(p.Diag[i])
 			thresholds[i] = Threshold{Below: float64(theta * (1 - 16*Eps)), Above: float64(theta * (1 + 16*Eps))}
 		}
 	}

@@ -22,6 +22,7 @@ const (
 // task's group, and hold nothing from one task to the next.
 type explorer struct {
 	search *Search
+	gap    float64
 	task   *search.Task
 	group  *group
 	work   int
@@ -84,7 +85,8 @@ func (e *explorer) Explore(task *search.Task) {
 	if g != e.group {
 		e.group, e.cutter = g, qp.NewCutter(g.Problem)
 	}
-	e.task, e.work, e.rounds, e.proof = task, 0, 0, recorder{on: task.Prove, out: e.proof.out[:0]}
+	e.task, e.work, e.rounds = task, 0, 0
+	e.proof.begin(task)
 	e.domains, e.floor = append(e.domains[:0], g.Domains...), append(e.floor[:0], g.Floor...)
 	e.warm, e.guess = append(e.warm[:0], task.Best().Point...), append(e.guess[:0], task.Best().Point...)
 	e.queued, e.solved, e.point = zeros(e.queued, g.Len()), zeros(e.solved, g.Len()), zeros(e.point, g.Len())
@@ -100,7 +102,7 @@ func (e *explorer) Explore(task *search.Task) {
 	}
 	top := &goal{coords: qp.All(g.Len()), best: task.Best(), limit: int(task.Effort * turnWork), top: true}
 	task.Close(e.solve(top, root))
-	e.proof.finish(task)
+	task.Proof = e.proof.out
 }
 
 func zeros[T any](s []T, n int) []T {
@@ -112,9 +114,23 @@ func zeros[T any](s []T, n int) []T {
 // cutoff returns the bound at which a node may be closed.
 func (e *explorer) cutoff(g *goal) float64 {
 	if g.top {
-		return e.task.Cutoff()
+		return e.task.Best().Value - e.tolerance()
 	}
 	return min(g.best.Value-g.tolerance, g.ceiling)
+}
+
+// tolerance returns how far below the group's best value a region may be closed.
+// The driver allows nothing until it knows the sign of the optimum, but a group
+// that is alone with the constant knows the objective.
+func (e *explorer) tolerance() float64 {
+	best := e.task.Best().Value
+	if len(e.search.groups) == 2 {
+		return e.gap * math.Abs(e.search.definition.Constant+best) / 2
+	}
+	if tolerance := best - e.task.Cutoff(); tolerance > 0 {
+		return tolerance
+	}
+	return 0x1p-46 * math.Abs(best)
 }
 
 // solve returns the least bound of what it closes, and defers the rest. It

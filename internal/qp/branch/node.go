@@ -14,7 +14,7 @@ func (e *explorer) relax(g *goal, n *node) (bound float64, done bool) {
 	r.thresholds = qp.Gather(r.thresholds, e.group.thresholds, n.live)
 	stake, dominant := 0.0, !n.byFloor
 	for k, i := range n.live {
-		if dominant = dominant && e.group.Scale[i] > 0; r.domains[k].Regimes.Undecided() {
+		if dominant = dominant && e.group.Dominant[i]; r.domains[k].Regimes.Undecided() {
 			stake += r.p.Lambda[k]
 		}
 	}

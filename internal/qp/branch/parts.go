@@ -44,8 +44,11 @@ func (e *explorer) setAside(g *goal, n *node, parts []qp.Part, bound float64) (c
 			e.remember(i)
 			e.solved[i], e.point[i] = true, part.best.Point[k]
 		}
+		if e.task.Prove { // a key states the offset, which a checker must reach with its own rounding
+			least -= part.tolerance/4 + float64(8*qp.Eps*math.Abs(least))
+		}
 		n.offset, n.paid = qp.Down(n.offset+least), n.paid+part.best.Value
-		if bound += least - piece.bound; least >= part.ceiling {
+		if bound += least - piece.bound; bound >= e.cutoff(g) {
 			break
 		}
 	}
@@ -86,7 +89,7 @@ func (e *explorer) newGoal(parent *goal, coords []int32, ceiling float64) *goal 
 	if !parent.top {
 		part.limit = parent.limit
 	}
-	part.tolerance = (e.task.Best().Value - e.task.Cutoff()) / 2 * float64(len(coords)) / float64(e.group.Len())
+	part.tolerance = e.tolerance() / 2 * float64(len(coords)) / float64(e.group.Len())
 	x := qp.Gather(nil, e.guess, coords)
 	if value := e.cutter.Cut(&e.live, coords).Value(x); value < 0 {
 		part.best = search.Candidate{Value: value, Point: x}

@@ -152,7 +152,7 @@ func (s *Search) cut(box *enclose.Box, labels []int32, count int) {
 		g.thresholds = g.Thresholds()
 		g.Box = enclose.Box{
 			Domains: qp.Gather(nil, box.Domains, g.coords), Floor: qp.Gather(nil, box.Floor, g.coords),
-			Scale: qp.Gather(nil, box.Scale, g.coords), Known: qp.Gather(nil, box.Known, g.coords),
+			Dominant: qp.Gather(nil, box.Dominant, g.coords), Known: qp.Gather(nil, box.Known, g.coords),
 		}
 	}
 }
@@ -175,6 +175,7 @@ func (g *group) survey(skipHeuristic bool, stop func() bool) (search.Candidate, 
 var errState = errors.New("the saved search does not fit this problem")
 
 func (s *Search) prepare(ctx context.Context, state *search.State) (func() search.Explorer, error) {
+	gap := state.Gap
 	if state.Method != Method {
 		return nil, errState
 	}
@@ -190,7 +191,7 @@ func (s *Search) prepare(ctx context.Context, state *search.State) (func() searc
 			return nil, err
 		}
 	}
-	return func() search.Explorer { return &explorer{search: s} }, nil
+	return func() search.Explorer { return &explorer{search: s, gap: gap} }, nil
 }
 
 // load rebuilds the groups of a state that another run began.

@@ -67,8 +67,9 @@ func (r *recorder) deferred(key []byte) {
 	}
 }
 
-func (r *recorder) finish(task *search.Task) {
-	if r.on {
-		task.Proof = append(task.Proof, r.out...)
+// begin starts a task's record with the name of its region.
+func (r *recorder) begin(task *search.Task) {
+	if r.on, r.out = task.Prove, nil; r.on {
+		r.out = append(qp.AppendInt(qp.AppendInt(task.Proof, task.Region.Group), len(task.Region.Key)), task.Region.Key...)
 	}
 }

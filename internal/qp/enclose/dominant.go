@@ -33,7 +33,47 @@ func guessDominant(p *qp.Problem, stop func() bool) *witness {
 		w.hi[i] = max(0, w.hi[i])
 		w.lo = append(w.lo, -w.hi[i])
 	}
+	if signs := balance(p); signs != nil {
+		for i := range size {
+			size[i] = -signs[i] * p.C[i]
+		}
+		if x := solve(size); x != nil {
+			w.slide(x, w.scale, signs)
+		}
+	}
 	return w
+}
+
+// balance returns signs that turn Q into its comparison matrix, or nil.
+func balance(p *qp.Problem) []float64 {
+	order, _ := p.Walk()
+	signs := make([]float64, p.Len())
+	signs[0] = 1
+	for _, i := range order {
+		cols, vals := p.Row(i)
+		for k, j := range cols {
+			sign := -signs[i] * math.Copysign(1, vals[k])
+			if signs[j] == -sign {
+				return nil
+			}
+			signs[j] = sign
+		}
+	}
+	return signs
+}
+
+// slide cuts the box down to the one whose corners are the quadratic's minimizer
+// x, moved along v until it is all on one side of zero. Both are in the signs that
+// balance Q. If Q is nearly singular, that box is far the smaller.
+func (w *witness) slide(x, v, signs []float64) {
+	up, down := 0.0, 0.0
+	for i := range x {
+		up, down = max(up, -x[i]/v[i]), max(down, x[i]/v[i])
+	}
+	for i, sign := range signs {
+		a, b := sign*max(0, x[i]+float64(up*v[i])), sign*min(0, x[i]-float64(down*v[i]))
+		w.lo[i], w.hi[i] = max(w.lo[i], min(a, b)), min(w.hi[i], max(a, b))
+	}
 }
 
 // overshoot bounds how far the target of coordinate i, times Qᵢᵢ, leaves the
@@ -64,7 +104,7 @@ func (w *witness) proveDominant(p *qp.Problem) (*Box, error) {
 		if !(v > 0 && slack > 0) {
 			return nil, ErrWitness
 		}
-		box.Scale[i], box.Floor[i] = v, max(0, qp.Down(slack/v))
+		box.Floor[i] = max(0, qp.Down(slack/v))
 		t = max(t, qp.Up(w.overshoot(p, int32(i))/slack))
 	}
 	return w.widen(p, box, func(i int) float64 { return qp.Up(float64(t * w.scale[i])) })
@@ -73,6 +113,7 @@ func (w *witness) proveDominant(p *qp.Problem) (*Box, error) {
 func (w *witness) widen(p *qp.Problem, box *Box, margin func(i int) float64) (*Box, error) {
 	return box.fill(p, func(i int) (lo, hi float64) {
 		by := 2 * margin(i)
+		box.Dominant[i] = true
 		return qp.Down(qp.Down(w.lo[i] - by)), qp.Up(qp.Up(w.hi[i] + by))
 	})
 }
@@ -81,20 +122,15 @@ func (w *witness) widen(p *qp.Problem, box *Box, margin func(i int) float64) (*B
 // of the magnitudes in its row and such signs exist; and whether Cᵀs is exactly 0.
 func nullSigns(p *qp.Problem) (signs []float64, level bool) {
 	const precision = 2200 // holds any sum of float64s
-	order, _ := p.Walk()
-	signs = make([]float64, p.Len())
-	signs[0] = 1
+	if signs = balance(p); signs == nil {
+		return nil, false
+	}
 	slope, row, term := new(big.Float).SetPrec(precision), new(big.Float).SetPrec(precision), new(big.Float)
-	for _, i := range order {
+	for i := range int32(p.Len()) {
 		row.SetFloat64(p.Diag[i])
-		cols, vals := p.Row(i)
-		for k, j := range cols {
-			sign := -signs[i] * math.Copysign(1, vals[k])
-			if signs[j] == -sign {
-				return nil, false
-			}
-			signs[j] = sign
-			row.Sub(row, term.SetFloat64(math.Abs(vals[k])))
+		_, vals := p.Row(i)
+		for _, value := range vals {
+			row.Sub(row, term.SetFloat64(math.Abs(value)))
 		}
 		if row.Sign() != 0 {
 			return nil, false
@@ -104,8 +140,7 @@ func nullSigns(p *qp.Problem) (signs []float64, level bool) {
 	return signs, slope.Sign() == 0
 }
 
-// findLaplacian takes the box between the two minimizers of the quadratic that
-// just touch zero, one from each side.
+// findLaplacian returns ErrWitness if Q is not of that kind.
 func findLaplacian(p *qp.Problem, part qp.Part, stop func() bool) (*witness, *Box, error) {
 	signs, level := nullSigns(p)
 	if signs == nil {
@@ -119,11 +154,9 @@ func findLaplacian(p *qp.Problem, part qp.Part, stop func() bool) (*witness, *Bo
 	for i := range x {
 		x[i] *= signs[i]
 	}
-	w, least, most := &witness{kind: laplacian}, slices.Min(x), slices.Max(x)
-	for i := range x {
-		a, b := signs[i]*(x[i]-least), signs[i]*(x[i]-most)
-		w.lo, w.hi = append(w.lo, min(a, b)), append(w.hi, max(a, b))
-	}
+	all := func(value float64) []float64 { return slices.Repeat([]float64{value}, len(x)) }
+	w := &witness{kind: laplacian, lo: all(math.Inf(-1)), hi: all(math.Inf(1))}
+	w.slide(x, all(1), signs)
 	box, err := w.proveLaplacian(p)
 	return w, box, err
 }

@@ -36,14 +36,14 @@ type Box struct {
 	Domains []qp.Domain
 	// Floor is a diagonal, 0 or more, for which Q − diag(Floor) is positive semidefinite.
 	Floor []float64
-	// Scale is a v > 0 with Qᵢᵢvᵢ > Σ |Qᵢⱼ|vⱼ on the parts that have one, and 0 elsewhere.
-	Scale []float64
+	// Dominant marks the parts that some scaling makes diagonally dominant, if only weakly.
+	Dominant []bool
 	// Known is the optimum on the parts that were solved exactly, and 0 elsewhere.
 	Known []float64
 }
 
 func newBox(n int) *Box {
-	return &Box{Domains: make([]qp.Domain, n), Floor: make([]float64, n), Scale: make([]float64, n), Known: make([]float64, n)}
+	return &Box{Domains: make([]qp.Domain, n), Floor: make([]float64, n), Dominant: make([]bool, n), Known: make([]float64, n)}
 }
 
 // witness is what the proof for one part needs.
@@ -121,7 +121,7 @@ func eachPart(p *qp.Problem, parts []qp.Part, enclose func(*qp.Problem, qp.Part)
 		}
 		qp.Scatter(whole.Domains, box.Domains, part.Coords)
 		qp.Scatter(whole.Floor, box.Floor, part.Coords)
-		qp.Scatter(whole.Scale, box.Scale, part.Coords)
+		qp.Scatter(whole.Dominant, box.Dominant, part.Coords)
 		qp.Scatter(whole.Known, box.Known, part.Coords)
 	}
 	return whole, nil

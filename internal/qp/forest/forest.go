@@ -12,6 +12,7 @@
 package forest
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"sort"
@@ -107,15 +108,15 @@ func (s *Solver) Solve(p *qp.Problem, domains []qp.Domain, centre []float64, ben
 
 // root lists the coordinates depth first, so that in the reverse order the
 // messages of a coordinate's children are the top of a stack. Each tree hangs
-// from its busiest coordinate, which then sends no message.
+// from the first of its busiest coordinates, which then sends no message.
 func (s *Solver) root(p *qp.Problem) {
 	s.order, s.parent = s.order[:0], qp.Resize(s.parent, p.Len())
 	order, parent := p.Walk()
 	for from := 0; from < len(order); {
 		root := order[from]
 		for from++; from < len(order) && parent[order[from]] >= 0; from++ {
-			if p.Degree(order[from]) > p.Degree(root) {
-				root = order[from]
+			if i := order[from]; cmp.Or(p.Degree(i)-p.Degree(root), int(root-i)) > 0 {
+				root = i
 			}
 		}
 		s.parent[root] = -1
