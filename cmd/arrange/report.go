@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"io"
+	"path/filepath"
 	"slices"
 
 	"github.com/arrange/arrange/internal/report"
@@ -12,7 +13,7 @@ import (
 func writeReport(w io.Writer, fit *fitted) error {
 	about := fit.About
 	run := report.Run{
-		Source: about.Source, Problem: fit.Problem, Outcome: fit.Outcome, History: fit.History,
+		Source: filepath.Base(about.Source), Problem: fit.Problem, Outcome: fit.Outcome, History: fit.History,
 		Solution: fit.Solution, Trimmed: fit.Trimmed,
 		Skipped: len(about.Skipped), Notes: slices.Concat(about.Warnings, about.Notes),
 	}

@@ -116,6 +116,18 @@ func TestManyCategoriesDoNotInflateTheScale(t *testing.T) {
 	assert.InDelta(t, 1, Regression(t.Context(), s.data(), s.y).Scale, 0.12)
 }
 
+func TestUnitsBeyondReachAreNamed(t *testing.T) {
+	s := gaussian(seeded(1), 30, 1)
+	for i := range s.y {
+		s.x[0][i] *= 1e-200
+		s.y[i] *= 1e200
+	}
+	warnings := Regression(t.Context(), Data{X: s.x, Names: []string{"dose"}}, s.y).Warnings
+	require.Len(t, warnings, 2)
+	assert.Contains(t, warnings[0], `"dose" varies so little`)
+	assert.Contains(t, warnings[1], "give the response another unit")
+}
+
 func TestAnyFiniteNumbersGiveUsableValues(t *testing.T) {
 	extremes := []float64{0, 1, -1, 0.1, 1e-300, 5e-324, 1e300, -1e300, 1e154, math.MaxFloat64, -math.MaxFloat64}
 	for seed := range cases(200) {

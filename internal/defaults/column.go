@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	// sampleSize rows fix a scale to within about 1%, however many there are.
+	// sampleSize rows give a scale with an error of about 1%, however many there are.
 	sampleSize = 20000
 	// madToDeviation turns the median absolute deviation of normal data into its
 	// standard deviation.

@@ -78,7 +78,10 @@ func Regression(ctx context.Context, data Data, y []float64) RegressionChoice {
 	noise := estimateNoise(ctx, data, columns, y, rows, leverage)
 
 	choice := RegressionChoice{Scale: bounded(noise.scale), Exact: noise.exact, Leverage: leverage}
-	choice.Warnings = noise.warnings
+	choice.Warnings = append(noise.warnings, data.unitWarnings(columns)...)
+	if choice.Scale != noise.scale {
+		choice.Warnings = append(choice.Warnings, fmt.Sprintf("the residual scale, %.3g, is too extreme for its square to be a price; give the response another unit", noise.scale))
+	}
 	price := trimAt * trimAt * choice.Scale * choice.Scale / 2
 	choice.Lambda = make([]float64, len(y))
 	for i := range y {
@@ -131,6 +134,16 @@ func ridgeWeights(columns []column, intercept bool) []float64 {
 		weights[j] = spread * spread
 	}
 	return weights
+}
+
+// unitWarnings names the covariates on which the ridge is stronger than it should be.
+func (d Data) unitWarnings(columns []column) (warnings []string) {
+	for j, c := range columns {
+		if c.axis(d.Intercept).unit < 1/extreme {
+			warnings = append(warnings, d.name(j)+" varies so little that the ridge holds its slope back; give it another unit")
+		}
+	}
+	return warnings
 }
 
 func bounded(scale float64) float64 { return min(max(scale, 1/extreme), extreme) }

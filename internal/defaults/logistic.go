@@ -36,6 +36,7 @@ func Logistic(data Data, y []bool) Choice {
 		Lambda:       make([]float64, len(y)),
 		Ridge:        logisticRidge,
 		RidgeWeights: ridgeWeights(columns, data.Intercept),
+		Warnings:     data.unitWarnings(columns),
 	}
 	for i, label := range y {
 		choice.Lambda[i] = negative

@@ -41,7 +41,7 @@ func boundFigure(run Run) figure {
 		note(&bound, at, at.LowerBound)
 	}
 
-	c := newChart(interval{0, max(out.Stats.Seconds*perSecond, 1e-3)}.padded(), values.padded())
+	c := newChart(interval{snapshots[0].Stats.Seconds * perSecond, out.Stats.Seconds * perSecond}.padded(), values.padded())
 	c.line(bound, secondLine)
 	c.line(best, fitLine)
 	if len(snapshots) <= 40 {
@@ -52,8 +52,12 @@ func boundFigure(run Run) figure {
 	if len(snapshots) <= 2 {
 		caption += " This search ended too soon to be sampled on the way."
 	}
+	title := "The bound closes on the best value"
+	if out.Status != arrange.Optimal {
+		title = "The bound has not reached the best value"
+	}
 	return figure{
-		Title: "The bound closes on the best value", Caption: caption, X: unit, Y: "objective", SVG: c.svg(),
+		Title: title, Caption: caption, X: unit, Y: "objective", SVG: c.svg(),
 		Legend: []key{{"fit", "best value found"}, {"second", "proved lower bound"}},
 	}
 }

@@ -76,7 +76,7 @@ func newChart(x, y interval) *chart {
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Padding, axis.Color = 0, color.NRGBA{0xc5, 0xcc, 0xd6, 0xff}
 		axis.Tick.Marker = plot.TickerFunc(ticks)
-		axis.Tick.Length, axis.Tick.Color = 3, axis.Color
+		axis.Tick.Length, axis.Tick.Color = 5, color.Transparent
 		axis.Tick.Label.Font, axis.Tick.Label.Color = sans(10.5), tickColour
 	}
 	grid := plotter.NewGrid()

@@ -17,7 +17,7 @@ const (
 // draw adds the cloud to a chart, and returns what the caption must add.
 func (d cloud) draw(c *chart) (remark string) {
 	var occupied [2][gridColumns + 3][gridRows + 3]bool
-	var shown [2][]point
+	var shown, fringe [2][]point
 	n, outside := len(d.x), 0
 	for i := range n {
 		kind := 0
@@ -29,21 +29,28 @@ func (d cloud) draw(c *chart) (remark string) {
 		if !inside {
 			outside++
 		}
-		if seen := &occupied[kind][column][row]; !*seen || inside && drawn(i, n, sampledDots) {
-			shown[kind], *seen = append(shown[kind], point{d.x[i], d.y[i]}), true
+		switch seen := occupied[kind][column][row]; {
+		case inside && drawn(i, n, sampledDots), !inside && !seen:
+			shown[kind] = append(shown[kind], point{d.x[i], d.y[i]})
+		case !seen:
+			fringe[kind] = append(fringe[kind], point{d.x[i], d.y[i]})
 		}
+		occupied[kind][column][row] = true
 	}
 	for kind, s := range []stroke{keptDot, trimmedDot} {
 		if n > 400 {
 			s.width *= 0.55
 		}
+		pale := s
+		pale.colour.A = 0x60
+		c.dots(fringe[kind], pale)
 		c.dots(shown[kind], s)
 	}
-	if len(shown[0])+len(shown[1]) < n && n > sampledDots {
-		remark = " Crowded areas are thinned; isolated rows all show."
+	if n > sampledDots {
+		remark = " Strong dots are a sample of the rows; pale ones show where the others lie."
 	}
 	if outside > 0 {
-		remark += " Triangles on the edge stand for " + counted(outside, "row") + " far off the chart."
+		remark += " Far off the chart, and marked ▲ on its edge: " + counted(outside, "row") + "."
 	}
 	return remark
 }

@@ -102,7 +102,7 @@ func (r *regression) leverageFigure(ctx context.Context) figure {
 		f.Title, f.X, f.Caption = "Residuals", "row", "No covariate is continuous, so there is no leverage to show."
 	}
 	heights := bulk(r.residuals).including(0)
-	limits := r.limits(x, across.padded())
+	limits := r.limits(x, across.padded(), leverage.Cutoff)
 	for _, limit := range limits {
 		// A price so high that nothing comes near it is not worth the room.
 		if at := limit[0].y; math.Abs(at) < 4*(heights.high-heights.low) || r.nearlyExact() {
@@ -136,7 +136,7 @@ func (r *regression) nearlyExact() bool {
 
 // limits returns the lines above and below zero past which rows are trimmed, or
 // none if the prices do not simply fall along x.
-func (r *regression) limits(x []float64, across interval) [][]point {
+func (r *regression) limits(x []float64, across interval, cutoff float64) [][]point {
 	var lines [][]point
 	for _, side := range []float64{1, -1} {
 		var all []point
@@ -151,8 +151,12 @@ func (r *regression) limits(x []float64, across interval) [][]point {
 		slices.SortFunc(all, func(a, b point) int { return cmp.Compare(a.x, b.x) })
 		line := []point{{across.low, all[0].y}}
 		for k, at := range all {
-			if k > 0 && side*at.y > side*all[k-1].y*(1+1e-9) {
+			// The slack is for default prices that were made unequal to break ties.
+			if k > 0 && side*at.y > side*all[k-1].y*(1+1e-3) {
 				return nil
+			}
+			if k > 0 && r.Scale > 0 && all[k-1].x <= cutoff && cutoff < at.x { // where default prices start to fall
+				line = append(line, point{cutoff, all[k-1].y})
 			}
 			if at.x > line[len(line)-1].x+(across.high-across.low)/200 {
 				line = append(line, at)

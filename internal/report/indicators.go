@@ -45,7 +45,7 @@ func (p *page) addIndicators(run Run) *slabs {
 	remark := cloud{indices, x, on}.draw(c)
 	p.Figures = append(p.Figures, figure{
 		Title: "The solution", X: "index i", Y: "x[i]", SVG: c.svg(), Legend: []key{{"kept", "off"}, {"trimmed", "on"}},
-		Caption: "A variable leaves 0 only where that saves more than its price." + remark,
+		Caption: "A variable may leave 0 only by paying its price." + remark,
 	})
 
 	if len(y) != 2 {

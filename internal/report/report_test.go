@@ -182,7 +182,7 @@ func TestPageStaysSmallAndKeepsIsolatedRows(t *testing.T) {
 	}
 	page := render(t, run)
 	assert.Less(t, len(page), 250_000)
-	assert.True(t, strings.Contains(page, "stand for 1 row far off"))
+	assert.True(t, strings.Contains(page, "on its edge: 1 row."))
 }
 
 func TestExtremeNumbers(t *testing.T) {
