@@ -96,7 +96,7 @@ func (e *explorer) improve(n *node, count, rounds int) finding {
 		for j, variance := range e.variance {
 			reach += float64(e.model.row(j)[j]*variance) / 2
 		}
-		if found.reach = e.objective(reach); found.bound >= e.cutoff() || !(found.reach >= e.cutoff()) || e.task.Stopped() {
+		if found.reach = e.objective(reach); found.bound >= e.cutoff() || !(found.reach-knob("hope", 0)*(found.reach-found.bound) >= e.cutoff()) || e.task.Stopped() {
 			break
 		}
 		e.advance(n, round, sums.undecided == 0)

@@ -30,7 +30,7 @@ func (b box) clone() box { return box{slices.Clone(b.lo), slices.Clone(b.hi)} }
 // and the cone over each of its faces.
 func roots(d int) []box {
 	// Halving never brings the origin near a side: it stays a third of the way in.
-	lo, hi := -knob("rlo", 2), knob("rhi", 4)
+	lo, hi := -knob("rlo", 1), knob("rhi", 2)
 	centre := box{append(slices.Repeat([]float64{lo}, d), 1), append(slices.Repeat([]float64{hi}, d), 1)}
 	all := []box{centre}
 	for axis := range d {

@@ -94,7 +94,7 @@ func (e *explorer) solveCells(n node, isLastChance bool) bool {
 	case isLastChance:
 		doublings = 12
 	case depth%round == 0:
-		doublings = min(12, max(depth/round+int(knob("dbl", 2))-2*bits.Len(n64), 2*(n.stalled/round-bits.Len(n64/64))))
+		doublings = min(12, max(2*depth/round-3*bits.Len(uint(len(e.source)/16)), 2*(n.stalled/round-bits.Len(n64/64))))
 	}
 	if doublings <= 2 && n.undecided > 0 {
 		return false
@@ -197,9 +197,13 @@ func (t *patternTree) solve(free [][]int) (bound float64, isAllowed bool) {
 		return 0, false
 	}
 	t.work += 8 * t.passWork(len(t.marks))
-	theta, bound := t.solver.Pattern(t.marks, t.task.Best().Point)
-	if len(free) == 0 {
-		if t.task.Cells++; bound < t.task.Cutoff() {
+	start := t.task.Best().Point
+	if bound = t.solver.Bound(t.marks, start); len(free) == 0 {
+		t.task.Cells++
+	}
+	if len(free) == 0 && bound < t.task.Cutoff() {
+		var theta []float64
+		if theta, bound = t.solver.Pattern(t.marks, start); bound < t.task.Cutoff() {
 			t.polish(theta)
 		}
 	}

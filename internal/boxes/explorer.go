@@ -178,6 +178,7 @@ func (e *explorer) widestSide(rows *list) int {
 	stake := e.weigh(rows)
 	for j, axis := range e.axis[:e.d] {
 		width := (e.weight[j] + 0x1p-60) * e.half[j]
+		width *= 1 - knob("zs", 0.2)*e.guess[j]*e.guess[j]
 		if axis == e.d {
 			if math.Abs(e.centre[e.d]) >= largestCoordinate {
 				continue

@@ -26,7 +26,7 @@ func (e *explorer) remember(depth int) {
 func (e *explorer) setVariance() {
 	for j, x := range e.guess {
 		if e.variance[j] = 0; e.isSpectral() {
-			e.variance[j] = knob("var", 1.05) - float64(x*x)
+			e.variance[j] = knob("var", 0.9) * (1 - float64(x*x)) + knob("var0", 0)
 		}
 	}
 }
@@ -40,9 +40,16 @@ func (e *explorer) advance(n *node, round int, isExact bool) {
 	case isExact && e.squared:
 		copy(e.guess, e.cube.point)
 	case e.isSpectral():
-		share := knob("alpha", 0.5) / (1 + knob("decay", 0.3)*float64(round))
+		share := knob("alpha", 0.35) / (1 + knob("decay", 0.3)*float64(round))
 		for j, x := range e.guess {
-			e.guess[j] += float64(share * (e.cube.vectors[j][0] - x))
+			v := &e.cube.vectors[j]
+			square := e.variance[j] + float64(x*x)
+			square += float64(share * (dot(v[:], v[:]) - square))
+			e.guess[j] += float64(share * (v[0] - x))
+			e.variance[j] = max(0, square-float64(e.guess[j]*e.guess[j]))
+		}
+		if knob("fw", 0) > 0 {
+			return
 		}
 	default:
 		e.descend(n, round)

@@ -77,11 +77,18 @@ func (f Factors) Minimizer() []float64 {
 // fails even with its errors added to the diagonal.
 func (f Form) Indefinite() bool { return f.factor(1).Singular }
 
-// Least brackets the minimum of the form. The lower end is proved, and −Inf if
-// the form could not be proved strictly convex; the upper end is an estimate.
-func (f Form) Least() (proved, estimate exact.Wide) {
+// Minimum estimates the form's minimum.
+func (f Factors) Minimum() exact.Wide {
+	d := len(f.LD) - 1
+	return f.LD[d][d].Ldexp(2*f.Exponent[d] - 1)
+}
+
+// Least returns a proved lower bound on the form's minimum, and an estimate of it.
+func (f Form) Least() (proved, estimate exact.Wide) { return f.proved(), f.Factor().Minimum() }
+
+// proved returns −Inf if the form could not be proved strictly convex.
+func (f Form) proved() (proved exact.Wide) {
 	d := len(f.Scaled) - 1
-	estimate = f.Factor().LD[d][d].Ldexp(2*f.Exponent[d] - 1)
 	shifted := f.factor(-1)
 	pivot := shifted.LD[d][d]
 	// The last pivot may be negative, and then Σ L²D exceeds the diagonal entry.
@@ -94,5 +101,5 @@ func (f Form) Least() (proved, estimate exact.Wide) {
 	case math.Abs(proved.Hi) < 0x1p-900 && pivot.Hi != 0: // the last scaling may have rounded
 		proved = exact.Wide{Hi: -0x1p-899}
 	}
-	return proved, estimate
+	return proved
 }

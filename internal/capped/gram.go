@@ -24,7 +24,8 @@ func (p *Problem) Form(weight []float64) Form {
 	size := p.D() + 1
 	form := Form{Scaled: exact.Matrix(size), Exponent: p.exponents(weight), Radius: make([]float64, size)}
 	cols, scaled := append(slices.Clip(p.Cols), p.Offset), make([][]float64, size)
-	rows, divided := make([]int, 0, block), make([]exact.Wide, min(block, p.N()))
+	height := min(block, p.N())
+	rows, divided, entries := make([]int, 0, height), make([]exact.Wide, height), make([]float64, size*height)
 	for from := 0; from < p.N(); from += block {
 		rows = rows[:0]
 		for i := from; i < min(from+block, p.N()); i++ {
@@ -37,7 +38,7 @@ func (p *Problem) Form(weight []float64) Form {
 			if j == size-1 {
 				factor = -factor
 			}
-			scaled[j] = scaled[j][:0]
+			scaled[j] = entries[j*height:][:0]
 			for at, i := range rows {
 				scaled[j] = append(scaled[j], col[i]*weight[i]*factor)
 				if divided[at] = (exact.Wide{Hi: scaled[j][at]}); p.Divisor != nil {

@@ -28,17 +28,35 @@ func (s *Solver) Pattern(kept []bool, start []float64) (theta []float64, bound f
 		return s.newton.solve(p, kept, start)
 	}
 	form, prices := s.form(kept), p.TrimmedPrice(kept)
-	least, estimate := form.Least()
-	if least.Hi < p.Q.Floor {
-		least = exact.Wide{Hi: p.Q.Floor}
-	}
-	theta, bound = form.Factor().Minimizer(), least.Add(prices).Sub(exact.Wide{Hi: 2 * exact.Eps * (math.Abs(least.Hi) + prices.Hi)}).Below()
-	if lost := math.Abs(estimate.Sub(least).Hi); lost <= 0x1p-44*math.Abs(bound) || least.Hi >= 0x1p1020 || !p.RationalsAreQuick() {
+	factors, least := form.Factor(), p.least(form)
+	theta, bound = factors.Minimizer(), sumBelow(least, prices)
+	if lost := math.Abs(factors.Minimum().Sub(least).Hi); lost <= 0x1p-44*math.Abs(bound) || least.Hi >= 0x1p1020 || !p.RationalsAreQuick() {
 		return theta, bound
 	}
 	minimum := exact.Minimize(p.RationalForm(kept))
 	minimum.Value.Add(minimum.Value, exact.Rat(prices.Hi)).Add(minimum.Value, exact.Rat(prices.Lo))
 	return minimum.Point, exact.Below(minimum.Value)
+}
+
+// Bound returns a proved lower bound on a pattern's minimum, for less than Pattern
+// costs. It may be far off for a singular pattern.
+func (s *Solver) Bound(kept []bool, start []float64) float64 {
+	if !s.problem.IsSquared() {
+		_, bound := s.newton.solve(s.problem, kept, start)
+		return bound
+	}
+	return sumBelow(s.problem.least(s.form(kept)), s.problem.TrimmedPrice(kept))
+}
+
+func (p *Problem) least(form Form) exact.Wide {
+	if least := form.proved(); least.Hi > p.Q.Floor {
+		return least
+	}
+	return exact.Wide{Hi: p.Q.Floor}
+}
+
+func sumBelow(a, b exact.Wide) float64 {
+	return a.Add(b).Sub(exact.Wide{Hi: 2 * exact.Eps * (math.Abs(a.Hi) + math.Abs(b.Hi))}).Below()
 }
 
 // Fit returns a pattern's minimizer, without the cost of a proof.

@@ -49,7 +49,7 @@ func (p *Problem) SetRemainder(m [][]exact.Wide) (direction []float64, err error
 	}
 	p.Q = q
 	form := p.Form(make([]float64, p.N()))
-	if least, _ := form.Least(); !math.IsInf(least.Hi, -1) {
+	if least := form.proved(); !math.IsInf(least.Hi, -1) {
 		p.Q.Floor = least.Below()
 		return nil, nil
 	}

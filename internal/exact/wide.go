@@ -79,9 +79,9 @@ func (s *Accumulator) Total() Wide { return Sum(s.sum, s.errors) }
 
 // Matrix returns a square matrix of zeros.
 func Matrix(size int) [][]Wide {
-	rows := make([][]Wide, size)
+	rows, entries := make([][]Wide, size), make([]Wide, size*size)
 	for j := range rows {
-		rows[j] = make([]Wide, size)
+		rows[j] = entries[j*size:][:size:size]
 	}
 	return rows
 }
