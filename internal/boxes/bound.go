@@ -29,11 +29,12 @@ type bounder struct {
 	ones, scratch []float64
 	lo, hi        []float64
 	step, spread  []float64
+	weight        []float64
 	level         []float64 // with Keep, the threshold of every row
 	ends          []float64
 	marks         []bool
-	alone         [1][]float64
 	minorants     loss.Minorants
+	witness       witness // of the best bound on this box
 }
 
 func newBounder(d, n int) bounder {
@@ -42,6 +43,7 @@ func newBounder(d, n int) bounder {
 	return bounder{
 		base: newQuadratic(d), model: newQuadratic(d), sum: newQuadratic(d), cube: newCube(d),
 		guess: vector(), variance: vector(), last: vector(), lastSlope: vector(), step: vector(), spread: vector(),
+		weight: vector(), witness: witness{guess: vector(), variance: vector(), gamma: vector(), point: vector()},
 		rows: boxrows.Rows{
 			Mid: block(), Radius: block(), Noise: block(), Mean: block(), Variance: block(), Value: block(), Slope: block(), Curve: block(),
 		},
@@ -53,56 +55,82 @@ func newBounder(d, n int) bounder {
 type finding struct {
 	bound     float64
 	undecided int
+	isWhole   bool // rather than from a sample
 	// reach estimates the best bound that more rounds could give.
 	reach float64
 }
 
-// bound returns a proved lower bound on the box, or −Inf if a sample of its rows
-// says that none would close it.
+// bound returns a proved lower bound on the box. If a sample of its rows says that
+// none would close it, that is just Q's floor.
 func (e *explorer) bound(n *node) finding {
-	e.spanned = -1
+	e.spanned, e.witness.tag = -1, tagFloor
 	e.setBase(n.list)
 	e.recall(n.depth)
 	defer e.remember(n.depth)
-	if e.box.isCone() && !e.problem.Loss.Radial() {
+	switch {
+	case e.problem.Q.Floor >= e.cutoff():
+		return finding{bound: e.problem.Q.Floor}
+	case e.box.isCone() && !e.problem.Loss.Radial():
 		return e.boundByRanges(n.list)
+	case n.list.count <= blockRows:
+		return e.improve(n, n.list.count, int(knob("rounds", 10)))
 	}
-	if n.list.count <= blockRows {
-		return e.improve(n, n.list.count, int(knob("rounds", 6)))
-	}
-	estimate := e.improve(n, blockRows, int(knob("srounds", 8)))
+	estimate := e.improve(n, blockRows, int(knob("srounds", 10)))
 	// A task's own box is always proved, so that the overall bound keeps rising.
-	if estimate.reach < e.cutoff() && n.depth > 0 {
-		return finding{bound: math.Inf(-1), undecided: estimate.undecided * n.list.count / blockRows}
+	if e.witness.tag = tagFloor; estimate.reach < e.cutoff() && n.depth > 0 {
+		return finding{bound: e.problem.Q.Floor, undecided: estimate.undecided * n.list.count / blockRows}
 	}
-	return e.improve(n, n.list.count, int(knob("frounds", 3)))
+	return e.improve(n, n.list.count, int(knob("frounds", 4)))
 }
 
 // improve bounds the box from its first count rows, moving the guess towards the
-// model's minimizer until the box closes or plainly will not.
+// relaxation's minimizer until the box closes or plainly will not.
 func (e *explorer) improve(n *node, count, rounds int) finding {
-	found, whole := finding{bound: math.Inf(-1)}, count == n.list.count
+	found := finding{bound: e.problem.Q.Floor, isWhole: count == n.list.count}
 	e.cube.start(e.guess)
-	for round := range rounds {
+	for round := 0; ; round++ {
 		sums := e.pass(n, count)
 		found.undecided = int(sums.undecided)
-		if whole && !e.box.isCone() && e.isImprovement(n, sums) {
+		if found.isWhole && !e.box.isCone() && !e.task.Final && e.isImprovement(n, sums) {
 			e.offer(e.guess)
 		}
-		e.cube.relax(&e.model, int(knob("sweeps", 3)))
-		found.bound = max(found.bound, e.objective(e.cube.bound(&e.model)-sums.slack))
-		// The relaxation's own value at the guess: no choice of parabolas beats it.
-		reach := e.model.at(e.guess) + sums.doubt
-		for j, variance := range e.variance {
-			reach += float64(e.model.row(j)[j]*variance) / 2
+		e.cube.relax(&e.model, int(knob("sweeps", 2)))
+		bound := e.objective(e.cube.bound(&e.model) - sums.slack)
+		if bound > found.bound {
+			found.bound = bound
+			e.keepWitness(n.threshold)
 		}
-		if found.reach = e.objective(reach); found.bound >= e.cutoff() || !(found.reach-knob("hope", 0)*(found.reach-found.bound) >= e.cutoff()) || e.task.Stopped() {
-			break
+		// No choice of parabolas beats the relaxation's own value at the guess, and
+		// more rounds tend to end somewhere between that and the bound.
+		value := e.model.at(e.guess)
+		for j, variance := range e.variance {
+			value += float64(e.model.row(j)[j]*variance) / 2
+		}
+		value = e.objective(value)
+		found.reach = value - float64(knob("hope", 0.3)*(value-found.bound)) + float64(sums.doubt*e.unit)
+		if sums.undecided == 0 {
+			found.reach = value + float64(sums.doubt*e.unit)
+		}
+		if found.bound >= e.cutoff() || !(found.reach >= e.cutoff()) || round+1 == rounds || (e.task.Stopped() && !e.task.Final) {
+			return found
 		}
 		e.advance(n, round, sums.undecided == 0)
 	}
-	return found
 }
+
+func (e *explorer) keepWitness(threshold float64) {
+	w := &e.witness
+	if w.tag, w.threshold = tagSlopes, threshold; e.isSpectral() {
+		w.tag = tagSpectral
+	}
+	copy(w.guess, e.guess)
+	copy(w.variance, e.variance)
+	copy(w.gamma, e.cube.gamma)
+	copy(w.point, e.cube.point)
+}
+
+// coarse clears a number's last three bytes, which a witness then need not hold.
+func coarse(x float64) float64 { return math.Float64frombits(math.Float64bits(x) &^ (1<<24 - 1)) }
 
 // objective turns a lower bound in the space's units into one on the objective.
 func (e *explorer) objective(bound float64) float64 {

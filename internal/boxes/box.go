@@ -26,15 +26,17 @@ func (b box) fixedAxis() int {
 
 func (b box) clone() box { return box{slices.Clone(b.lo), slices.Clone(b.hi)} }
 
+// Halving between these ends never brings the origin near a side: it stays a
+// third of the way in.
+const rootLo, rootHi = -1.0, 2.0
+
 // roots covers all of ℝᵈ, so no bound on θ is needed: one box round the origin,
 // and the cone over each of its faces.
 func roots(d int) []box {
-	// Halving never brings the origin near a side: it stays a third of the way in.
-	lo, hi := -knob("rlo", 1), knob("rhi", 2)
-	centre := box{append(slices.Repeat([]float64{lo}, d), 1), append(slices.Repeat([]float64{hi}, d), 1)}
+	centre := box{append(slices.Repeat([]float64{rootLo}, d), 1), append(slices.Repeat([]float64{rootHi}, d), 1)}
 	all := []box{centre}
 	for axis := range d {
-		for _, face := range []float64{lo, hi} {
+		for _, face := range []float64{rootLo, rootHi} {
 			cone := centre.clone()
 			cone.lo[axis], cone.hi[axis], cone.lo[d] = face, face, 0
 			all = append(all, cone)

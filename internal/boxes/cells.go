@@ -113,7 +113,7 @@ func (e *explorer) solveCells(n node, isLastChance bool) bool {
 	if !patterns.branch(groups, need, math.Inf(-1)) {
 		return false
 	}
-	e.task.Close(max(patterns.least, n.bound))
+	e.task.Close(patterns.least)
 	return true
 }
 

@@ -62,15 +62,15 @@ func (c *cube) bound(q *quadratic) float64 {
 			return math.Inf(-1)
 		}
 	}
-	for j := range c.gamma {
-		c.gamma[j] += raise
+	for j, gamma := range c.gamma {
+		c.gamma[j] = coarse(gamma + raise)
 	}
 	c.solve(q)
 	for range int(knob("cd", 2)) {
 		for j, x := range c.point {
 			row := q.row(j)
 			slope := q.gradient[j] + dot(row, c.point) + float64(c.gamma[j]*x)
-			c.point[j] = clamp(x-slope/(row[j]+c.gamma[j]), -1, 1)
+			c.point[j] = coarse(clamp(x-slope/(row[j]+c.gamma[j]), -1, 1))
 		}
 	}
 	return tangentBound(q, c.gamma, c.point, size)
@@ -102,7 +102,7 @@ func (c *cube) factorize(q *quadratic, raise float64) bool {
 		for k := range j {
 			factor[k] = (row[k] - dot(factor[:k], c.factor[k*d:])) * c.factor[k*d+k]
 		}
-		pivot := row[j] + (c.gamma[j] + raise) - dot(factor[:j], factor)
+		pivot := row[j] + coarse(c.gamma[j]+raise) - dot(factor[:j], factor)
 		if !(pivot > 0x1p-700) {
 			return false
 		}

@@ -30,9 +30,10 @@ func decode(data []byte) []float64 {
 	return numbers
 }
 
-// encode lists the origin, and then each axis after the column that it ends at.
+// encode lists the ends of the central root box, the origin, and then each axis
+// after the column that it ends at.
 func (f *frame) encode() []byte {
-	lists := [][]float64{f.origin}
+	lists := [][]float64{{rootLo, rootHi}, f.origin}
 	for j, axis := range f.axes {
 		lists = append(lists, []float64{float64(f.order[j])}, axis)
 	}
@@ -43,9 +44,10 @@ var errDamaged = errors.New("the saved box search does not fit this problem")
 
 func decodeFrame(data []byte, columns int) (frame, error) {
 	numbers := decode(data)
-	if len(numbers) < columns || (len(numbers)-columns)%(columns+1) != 0 {
+	if len(numbers) < columns+2 || (len(numbers)-columns-2)%(columns+1) != 0 {
 		return frame{}, errDamaged
 	}
+	numbers = numbers[2:]
 	f := frame{origin: numbers[:columns]}
 	for entry := range slices.Chunk(numbers[columns:], columns+1) {
 		if !(entry[0] >= 0 && entry[0] < float64(columns)) || slices.Contains(f.order, int(entry[0])) {

@@ -6,7 +6,7 @@ import "math"
 func (e *explorer) recall(depth int) {
 	for j := range e.guess {
 		if e.guess[j] = 0; depth > 0 {
-			e.guess[j] = clamp((e.hints[depth-1][j]-e.centre[j])/e.half[j], -1, 1) * knob("shrink", 0.8)
+			e.guess[j] = clamp((e.hints[depth-1][j]-e.centre[j])/e.half[j], -1, 1) * knob("shrink", 0.9)
 		}
 	}
 	e.setVariance()
@@ -17,7 +17,7 @@ func (e *explorer) remember(depth int) {
 		e.hints = append(e.hints, make([]float64, e.d))
 	}
 	for j, x := range e.guess {
-		e.hints[depth][j] = e.centre[j] + float64((x+knob("ahead", 0.5)*(e.cube.point[j]-x))*e.half[j])
+		e.hints[depth][j] = e.centre[j] + float64(x*e.half[j])
 	}
 }
 
@@ -26,7 +26,7 @@ func (e *explorer) remember(depth int) {
 func (e *explorer) setVariance() {
 	for j, x := range e.guess {
 		if e.variance[j] = 0; e.isSpectral() {
-			e.variance[j] = knob("var", 0.9) * (1 - float64(x*x)) + knob("var0", 0)
+			e.variance[j] = knob("var", 0.9)*(1-float64(x*x)) + knob("var0", 0)
 		}
 	}
 }
@@ -40,7 +40,7 @@ func (e *explorer) advance(n *node, round int, isExact bool) {
 	case isExact && e.squared:
 		copy(e.guess, e.cube.point)
 	case e.isSpectral():
-		share := knob("alpha", 0.35) / (1 + knob("decay", 0.3)*float64(round))
+		share := knob("alpha", 0.25) / (1 + knob("decay", 0.3)*float64(round))
 		for j, x := range e.guess {
 			v := &e.cube.vectors[j]
 			square := e.variance[j] + float64(x*x)
@@ -48,9 +48,7 @@ func (e *explorer) advance(n *node, round int, isExact bool) {
 			e.guess[j] += float64(share * (v[0] - x))
 			e.variance[j] = max(0, square-float64(e.guess[j]*e.guess[j]))
 		}
-		if knob("fw", 0) > 0 {
-			return
-		}
+		return
 	default:
 		e.descend(n, round)
 	}

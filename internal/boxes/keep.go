@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/arrange/arrange/internal/capped"
-	"github.com/arrange/arrange/internal/simd/boxrows"
 )
 
 // For any price λ, the h smallest losses add up to at least Σ min{ℓᵢ, λ} − (n−h)λ.
@@ -60,16 +59,14 @@ func (e *explorer) orderStatistics(rows *list, count int) (lo, hi float64) {
 
 // relaxedLoss returns the relaxation's value at the guess, for a threshold.
 func (e *explorer) relaxedLoss(rows *list, count int, threshold float64) float64 {
-	total, bend := 0.0, [1]float64{}
+	total := 0.0
 	for from := 0; from < count; from += blockRows {
 		e.span(rows, from)
 		e.place()
 		e.minorize(from, threshold)
-		e.alone[0] = e.rows.Curve
-		boxrows.Dots(bend[:], e.alone[:], e.rows.Variance)
-		total += boxrows.Sum(&e.rows).Value
+		total += e.total(e.rows.Value) + e.product(e.rows.Curve, e.rows.Variance)/2
 	}
-	return total + bend[0]/2
+	return total
 }
 
 // setLevel gives the current block's rows one threshold, and its padding none.

@@ -11,9 +11,8 @@ import (
 // those that some box round it keeps or trims throughout.
 type list struct {
 	// cols are in the explorer's order of coordinates, followed by the thresholds.
-	cols   [][]float64
-	count  int
-	weight []float64 // Σ |cols[j]|
+	cols  [][]float64
+	count int
 
 	// The folded rows cost at least this quadratic in u − centre, less slack.
 	// Slack covers one more change of centre within the box.
@@ -54,7 +53,7 @@ func (s *space) folds() bool { return s.squared && s.problem.Keep == 0 }
 func (l *lists) at(level, d int) *list {
 	if level == len(l.path) {
 		l.path = append(l.path, &list{
-			cols: make([][]float64, d+2), weight: make([]float64, d+1), folded: newQuadratic(d), centre: make([]float64, d), level: level,
+			cols: make([][]float64, d+2), folded: newQuadratic(d), centre: make([]float64, d), level: level,
 		})
 	}
 	return l.path[level]
@@ -63,7 +62,7 @@ func (l *lists) at(level, d int) *list {
 func (l *lists) root(s *space, axes []int) *list {
 	root := l.at(0, s.d)
 	for j, axis := range axes {
-		root.cols[j], root.weight[j] = s.cols[axis], s.weight[axis]
+		root.cols[j] = s.cols[axis]
 	}
 	if root.count, root.cols[s.d+1] = len(s.source), s.threshold; !s.squared {
 		root.cols[s.d+1] = s.price
@@ -115,9 +114,6 @@ func (e *explorer) narrow(rows *list) *list {
 		next.cols[j] = e.lists.arena[j][rows.end:next.end]
 		clear(next.cols[j][next.count:])
 	}
-	for j := range e.d {
-		next.weight[j] = boxrows.AbsSum(next.cols[j])
-	}
 	next.folded.mirror()
 	// By Cauchy and Schwarz, the rows' terms add up to no more than this square.
 	root := math.Sqrt(2 * math.Abs(next.folded.value))
@@ -144,20 +140,16 @@ func (e *explorer) foldKept(next *list) {
 		clear(kept[j][count:])
 	}
 	mid := kept[e.d]
-	var sums [2]float64
-	boxrows.Dots(sums[:1], kept[e.d:e.d+1], mid)
 	boxrows.Dots(next.folded.gradient, kept[:e.d], mid)
 	boxrows.Gram(next.folded.hessian, kept[:e.d], e.ones[:len(mid)], e.scratch)
-	next.folded.value += sums[0] / 2
+	next.folded.value += e.product(mid, mid) / 2
 	// A kept row's loss is no steeper than its threshold.
-	noise, threshold := kept[e.d][:cap(kept[e.d])], kept[e.d+1][:cap(kept[e.d])]
+	noise, threshold := e.lo, e.hi
 	boxrows.Compact(noise, e.rows.Noise, marks)
 	boxrows.Compact(threshold, e.rows.Threshold, marks)
-	clear(noise[count:padded(count)])
-	clear(threshold[count:padded(count)])
-	kept[e.d+1] = threshold[:padded(count)]
-	boxrows.Dots(sums[1:], kept[e.d+1:], noise[:padded(count)])
-	next.slack += 2 * sums[1]
+	clear(noise[count:len(mid)])
+	clear(threshold[count:len(mid)])
+	next.slack += 2 * e.product(noise[:len(mid)], threshold[:len(mid)])
 }
 
 // recentre moves a quadratic in u − from to the box's centre.

@@ -57,6 +57,9 @@ func (e *explorer) place() {
 func (e *explorer) pass(n *node, count int) sums {
 	var out sums
 	var totals boxrows.Totals
+	for j, x := range e.guess {
+		e.guess[j], e.variance[j] = coarse(x), coarse(e.variance[j])
+	}
 	scale := float64(n.list.count) / float64(max(1, count))
 	refund := e.chooseThreshold(n, count)
 	e.sum.clear()
@@ -98,10 +101,7 @@ var DebugPasses [2]float64
 
 // sampleError returns the standard error of the sum of the current block's values.
 func (e *explorer) sampleError(sum float64) float64 {
-	var squares [1]float64
-	e.alone[0] = e.rows.Value
-	boxrows.Dots(squares[:], e.alone[:], e.rows.Value)
-	return math.Sqrt(max(0, squares[0]-sum*sum/blockRows))
+	return math.Sqrt(max(0, e.product(e.rows.Value, e.rows.Value)-sum*sum/blockRows))
 }
 
 // minorize gives each row of the current block its parabola.
@@ -135,7 +135,7 @@ func (e *explorer) minorizeAny(from int) (atGuess, undecided float64) {
 	}
 	e.minorants = loss.Minorants{Lo: lo, Hi: hi, At: r.Mean, Price: r.Threshold, Value: r.Value, Slope: r.Slope, Curve: r.Curve}
 	e.problem.Loss.Minorize(&e.minorants)
-	return boxrows.AbsSum(r.Value), float64(open)
+	return e.total(r.Value), float64(open)
 }
 
 // isImprovement reports that the guess beats the incumbent by more than rounding.
@@ -192,5 +192,8 @@ func (e *explorer) boundByRanges(rows *list) finding {
 	e.cube.start(e.guess)
 	e.cube.relax(&e.base, 8)
 	quadratic := max(0, e.cube.bound(&e.base)-e.baseSlack)
-	return finding{bound: e.objective(float64((quadratic + total) * (1 - 4*e.gamma - 2*loss.EvalError))), undecided: rows.count}
+	e.keepWitness(0)
+	e.witness.tag = tagRanges
+	bound := e.objective(float64((quadratic + total) * (1 - 4*e.gamma - 2*loss.EvalError)))
+	return finding{bound: max(bound, e.problem.Q.Floor), undecided: rows.count}
 }

@@ -24,7 +24,9 @@ type space struct {
 	squared bool
 	// unit is a power of four. Bounds are computed in multiples of it, which puts
 	// the thresholds of the squared loss near 1.
-	unit float64
+	unit, rootUnit float64
+	// mayBeExact reports that the unit itself is near the precision of the data.
+	mayBeExact bool
 
 	// The priced rows, shuffled so that any first part of them is a fair sample,
 	// and padded with rows that cost nothing.
@@ -36,7 +38,6 @@ type space struct {
 	threshold    []float64 // for the squared loss: at most the true one
 	price        []float64 // for the others
 	inner, outer []r1.Interval
-	weight       []float64 // Σ |cols[j]|, without the weakened rows
 
 	// Q is ½uᵀ·quadratic·u, and slack bounds what each entry's rounding can cost.
 	quadratic, quadraticSlack []float64
@@ -62,7 +63,7 @@ const (
 func padded(n int) int { return (n + boxrows.Lanes - 1) / boxrows.Lanes * boxrows.Lanes }
 
 func newSpace(ctx context.Context, p *capped.Problem, f frame, workers int) *space {
-	s := &space{problem: p, frame: f, d: len(f.axes), squared: p.IsSquared(), unit: 1, source: shuffledRows(p)}
+	s := &space{problem: p, frame: f, d: len(f.axes), squared: p.IsSquared(), unit: 1, rootUnit: 1, source: shuffledRows(p)}
 	s.gamma = float64(blockRows/boxrows.Lanes+p.N()/blockRows+4*s.d+32) * 0x1p-53
 	s.exactQuadratic = sync.OnceValue(p.Q.Exact)
 	s.flatAxes = sync.OnceValue(func() int { return s.unspanned(0, func(int) bool { return true }) })
@@ -74,7 +75,7 @@ func newSpace(ctx context.Context, p *capped.Problem, f frame, workers int) *spa
 	root := 1.0
 	if s.squared {
 		root, s.threshold = s.typicalStep(columns), make([]float64, padded(n))
-		s.unit = root * root
+		s.unit, s.rootUnit = root*root, root
 	} else {
 		s.price, s.inner, s.outer = make([]float64, padded(n)), make([]r1.Interval, n), make([]r1.Interval, n)
 	}
@@ -88,13 +89,8 @@ func newSpace(ctx context.Context, p *capped.Problem, f frame, workers int) *spa
 			s.setPrice(at, root)
 		}
 	})
-	s.weight = make([]float64, s.d+1)
-	for j, col := range s.cols {
-		for _, x := range col {
-			s.weight[j] += min(math.Abs(x), 0x1p10)
-		}
-	}
 	s.setQuadratic(columns)
+	s.mayBeExact = p.Keep > 0 && p.Resolution(f.origin) > 0x1p-20*s.unit
 	return s
 }
 

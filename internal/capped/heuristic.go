@@ -27,8 +27,12 @@ func (p *Problem) Heuristic(ctx context.Context, workers int) search.Candidate {
 	n, d := sample.N(), sample.D()
 	found := make([]search.Candidate, max(2, min(48, 2+n, 2e7/(1+(n+d)*d*d))))
 	pool.Each(workers, len(found), func(_, start int) {
-		if found[start].Value = math.Inf(1); ctx.Err() == nil {
-			found[start].Point, found[start].Value = sample.NewSolver().Descend(sample.start(ctx, start), stopAfter(ctx, 20))
+		turn := ctx
+		if start < 3 && len(found) > 3 { // so quick that even a stopped search can have a fair fit
+			turn = context.WithoutCancel(ctx)
+		}
+		if found[start].Value = math.Inf(1); turn.Err() == nil {
+			found[start].Point, found[start].Value = sample.NewSolver().Descend(sample.start(turn, start), stopAfter(turn, 20))
 		}
 	})
 	best := slices.MinFunc(found, func(a, b search.Candidate) int { return cmp.Compare(a.Value, b.Value) })

@@ -19,6 +19,15 @@ func classifyGo(kept, undecided []uint8, r *Rows) (trimmedPrice float64) {
 	return prices.total()
 }
 
+func stakesGo(stakes []float64, r *Rows) {
+	for i, mid := range r.Mid {
+		size, tau := math.Abs(mid), r.Threshold[i]
+		if stakes[i] = tau * tau / (tau + r.Radius[i] + 0x1p-600); tau <= size-r.Radius[i] || size+r.Radius[i] <= tau {
+			stakes[i] *= 0x1p-20
+		}
+	}
+}
+
 func compactGo(dst, src []float64, marks []uint8) int {
 	count := 0
 	for i, x := range src {

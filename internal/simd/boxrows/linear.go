@@ -1,14 +1,6 @@
-// Package boxrows holds the kernels that the box search runs over its rows.
-//
-// Rows are stored by column. The slices of one call have one length, a multiple
-// of Lanes, and sums are formed lane by lane, so each kernel and its twin in Go
-// return the same bits. No kernel fuses a product with a sum.
 package boxrows
 
 import "math"
-
-// Lanes is the number of rows in a vector.
-const Lanes = 4
 
 // lanes is a sum in progress.
 type lanes [Lanes]float64
@@ -59,10 +51,12 @@ func scaleGo(dst, a, b []float64) {
 	}
 }
 
-func absSumGo(col []float64) float64 {
-	var sum lanes
-	for i, x := range col {
-		sum[i%Lanes] += math.Abs(x)
+func absDotsGo(sums []float64, cols [][]float64, weight []float64) {
+	for j, col := range cols {
+		var sum lanes
+		for i, w := range weight {
+			sum[i%Lanes] += float64(w * math.Abs(col[i]))
+		}
+		sums[j] += sum.total()
 	}
-	return sum.total()
 }

@@ -2,26 +2,6 @@ package boxrows
 
 import "math"
 
-// Rows is a block of rows on one box. A row's index t lies within Radius of
-// Mid, and its capped loss is min{t², Threshold²}/2.
-type Rows struct {
-	Mid, Radius, Threshold []float64
-	// Noise bounds the error of Mid, and of Mean. Radius includes it.
-	Noise []float64
-	// Mean and Variance describe where in its range the index is thought to be.
-	Mean, Variance []float64
-	// A row's minorant is Value + Slope·e + Curve·e²/2, with e = t − Mean.
-	Value, Slope, Curve []float64
-}
-
-// Totals are sums over a block's minorants.
-type Totals struct {
-	Value float64
-	// Size bounds the absolute sum of their terms over the ranges, and Drift what
-	// they can lose when each index moves by its Noise.
-	Size, Drift float64
-}
-
 // A curvature is kept within these, which bounds the rounding of Intercepts.
 const (
 	mostCurve  = 1 - 0x1p-20
@@ -109,6 +89,11 @@ func spectralGo(r *Rows) {
 	}
 }
 
+// interceptsGo finds the least gap between the parabola and each of the loss and
+// the price. The first gap is convex; the second is least at an end or at its one
+// stationary point. Evaluating a hair away from a minimizer overstates the gap by
+// less than 2⁻⁸⁰·price, given the limits on slope and curve, and the last term
+// takes more than that off.
 func interceptsGo(r *Rows) (loss, undecided float64) {
 	var losses, count lanes
 	for i, mid := range r.Mid {

@@ -1,0 +1,65 @@
+package boxes
+
+import (
+	"math"
+
+	"github.com/arrange/arrange/internal/simd/boxrows"
+)
+
+// widestSide returns the side that costs the bound most, or −1 if floats cannot
+// divide the box further. It looks at the rows that the bound looked at.
+func (e *explorer) widestSide(n node, isWhole bool) int {
+	side, widest, total := -1, -1.0, 0.0
+	stake := e.weigh(n, isWhole)
+	for j, axis := range e.axis[:e.d] {
+		// A side matters less where the relaxation has settled at one of its ends.
+		width := (e.weight[j] + 0x1p-60) * e.half[j] * (1 - float64(e.guess[j]*e.guess[j])/5)
+		if axis == e.d {
+			if math.Abs(e.centre[e.d]) >= largestCoordinate {
+				continue
+			}
+			// A cone's length counts even where the rows' offsets are 0, since its bound
+			// takes every index at its nearest end. The median ignores wild offsets.
+			offset := sampleMedian(min(n.list.count, 31), func(i int) float64 { return math.Abs(n.list.cols[j][i]) })
+			width = (stake + 0x1p-60) * (1 + offset) * e.half[j]
+		}
+		total += width
+		if width > widest && e.half[j] > 0x1p-50*math.Abs(e.centre[j])+0x1p-200 {
+			side, widest = j, width
+		}
+	}
+	if widest < 0x1p-10*total {
+		return -1
+	}
+	return side
+}
+
+// weigh sets each side's weight, Σ stakeᵢ·|entryᵢⱼ|, and returns the sum of the stakes.
+func (e *explorer) weigh(n node, isWhole bool) float64 {
+	clear(e.weight)
+	total := 0.0
+	for from := 0; from < n.list.count && (isWhole || from == 0); from += blockRows {
+		e.span(n.list, from)
+		if e.problem.Keep > 0 {
+			e.setLevel(from, n.threshold)
+		}
+		rows, size := e.rows, len(e.rows.Mid)
+		if !e.squared { // the curvature of such a loss is known only on short ranges
+			rows.Mid, rows.Threshold = e.ones[:size], e.ones[:size]
+		}
+		boxrows.Stakes(e.scratch, &rows)
+		boxrows.AbsDots(e.weight, e.block[:e.d], e.scratch[:size])
+		total += e.total(e.scratch[:size])
+	}
+	return total
+}
+
+// total returns the sum of a block's values.
+func (e *explorer) total(values []float64) float64 { return e.product(values, e.ones[:len(values)]) }
+
+// product returns Σ a[i]·b[i] over a block.
+func (e *explorer) product(a, b []float64) float64 {
+	var sum [1]float64
+	boxrows.Dots(sum[:], [][]float64{a}, b)
+	return sum[0]
+}
