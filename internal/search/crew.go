@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// progressInterval is the least time between two progress reports.
+	// progressInterval is the time between two progress reports, but for the first few.
 	progressInterval = 50 * time.Millisecond
 	// progressPatience is how long a round may keep a report waiting.
 	progressPatience = time.Second
@@ -69,7 +69,7 @@ func (c *Crew) Advance(ctx context.Context, state *State, hooks Hooks) error {
 	for len(state.Open) > 0 && !how.firstStop.Load() {
 		how.effort, how.pause = state.round.effort(), time.Time{}
 		if hooks.Progress != nil {
-			if time.Since(reported) >= progressInterval {
+			if time.Since(reported) >= min(progressInterval, time.Since(began)/8) {
 				hooks.Progress(state.progress())
 				reported = time.Now()
 			}

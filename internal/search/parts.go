@@ -1,40 +1,63 @@
 package search
 
 import (
-	"container/heap"
+	"cmp"
 	"context"
 	"math"
 	"slices"
 )
 
-// regionsPerPart is how many regions a part gets. Their costs differ widely and
-// cannot be foreseen, but sums of several are more alike.
-const regionsPerPart = 8
+const (
+	// nodesPerPart is the work of dividing, which no other machine can share.
+	nodesPerPart = 16
+	// diveEffort is a turn of some tens of nodes.
+	diveEffort = 0x1p-9
+)
 
-// Divide searches in the shortest turns until there are enough open regions for
-// a number of parts. It takes those of least bound, which hold the most work.
+// Divide searches until there are open regions for a number of parts, several for
+// each, since their costs differ widely and cannot be foreseen.
+//
+// Half of the work divides the regions of least bound. That alone leaves most of a
+// search of boxes in the one box around the optimum, which lies far deeper. So the
+// other half dives into the regions that are deep and yet far from closed.
 func (c *Crew) Divide(ctx context.Context, state *State, parts int, keep func(record []byte) error) error {
 	stop, release := watch(ctx)
 	defer release()
-	peak := 0
-	for open := len(state.Open); open > 0 && open < regionsPerPart*parts && ctx.Err() == nil; open = len(state.Open) {
-		if peak = max(peak, open); peak >= parts && 4*open < 3*peak {
-			break // a small search, which would end before it had more
+	var dividing, diving int64
+	for peak := 0; len(state.Open) > 0 && ctx.Err() == nil; {
+		open, spent := len(state.Open), dividing+diving
+		peak = max(peak, open)
+		enough := spent >= int64(nodesPerPart*parts) && open >= parts
+		// A small search would end before it had more regions.
+		waning := spent >= int64(nodesPerPart*parts/4) && peak >= parts && open <= peak/2
+		if enough || waning {
+			break
 		}
-		if err := record(c.play(state, turn{stop: stop, firstStop: stop}), keep); err != nil {
+		how, account := turn{width: min(max(4, parts/64), roundSize), stop: stop, firstStop: stop}, &dividing
+		if diving < dividing && open >= 2*parts {
+			how.effort, account = diveEffort, &diving
+			state.drawDeepest(min(how.width, open))
+		}
+		tasks := c.play(state, how)
+		for i := range tasks {
+			*account += max(1, tasks[i].Nodes)
+		}
+		if err := record(tasks, keep); err != nil {
 			return err
 		}
 	}
-	// Deal needs the regions in order, and with none set apart.
+	// Dealt in this order, each part gets its share of the weak bounds.
+	slices.SortFunc(state.Open, func(a, b Region) int { return byBound(&a, &b) })
 	state.round = round{played: state.round.played}
-	open := frontier{state}
-	heap.Init(open)
-	sorted := make([]Region, len(state.Open))
-	for i := range sorted {
-		sorted[i] = heap.Pop(open).(Region)
-	}
-	state.Open = sorted
 	return nil
+}
+
+// drawDeepest makes the next round of the regions whose depth times gap is largest.
+func (s *State) drawDeepest(regions int) {
+	promise := func(r *Region) float64 { return float64(r.Depth+1) * (s.Groups[r.Group].Best.Value - r.Bound) }
+	slices.SortFunc(s.Open, func(a, b Region) int { return cmp.Or(cmp.Compare(promise(&a), promise(&b)), byBound(&b, &a)) })
+	s.beginRound()
+	s.round.unplayed, s.round.heaped = regions, false
 }
 
 // Deal returns one part, counted from 0, of a divided state: every parts-th of its

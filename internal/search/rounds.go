@@ -1,6 +1,7 @@
 package search
 
 import (
+	"bytes"
 	"cmp"
 	"container/heap"
 	"math"
@@ -34,10 +35,14 @@ func (f frontier) Less(i, j int) bool {
 	if f.state.round.depthFirst && a.Depth != b.Depth {
 		return a.Depth > b.Depth
 	}
+	return byBound(a, b) < 0
+}
+
+func byBound(a, b *Region) int {
 	if order := cmp.Or(cmp.Compare(a.Bound, b.Bound), cmp.Compare(a.Depth, b.Depth), cmp.Compare(a.Group, b.Group)); order != 0 {
-		return order < 0
+		return order
 	}
-	return string(a.Key) < string(b.Key)
+	return bytes.Compare(a.Key, b.Key)
 }
 
 func (f frontier) Push(region any) { f.state.Open = append(f.state.Open, region.(Region)) }
@@ -69,8 +74,14 @@ type round struct {
 // workers and share early incumbents, and lengthens them as the search goes on.
 func (r *round) effort() float64 { return math.Ldexp(1, min(0, r.played-9)) }
 
+func (s *State) beginRound() {
+	if s.round.incumbents = s.Incumbents(); len(s.Groups) > 1 {
+		s.round.scale = max(0, s.LowerBound(), -s.Objective())
+	}
+}
+
 // draw takes the current round's remaining tasks out of Open, or else a new round's.
-func (s *State) draw(effort float64) []Task {
+func (s *State) draw(effort float64, width int) []Task {
 	r, open := &s.round, frontier{s}
 	rest := len(s.Open) - r.unplayed
 	regions := slices.Clone(s.Open[rest:])
@@ -83,10 +94,8 @@ func (s *State) draw(effort float64) []Task {
 		r.heaped = true
 	}
 	if len(regions) == 0 {
-		if r.incumbents = s.Incumbents(); len(s.Groups) > 1 {
-			r.scale = max(0, s.LowerBound(), -s.Objective())
-		}
-		regions = make([]Region, min(rest, roundSize))
+		s.beginRound()
+		regions = make([]Region, min(rest, width))
 		for i := range regions {
 			regions[i] = heap.Pop(open).(Region)
 		}
@@ -132,6 +141,7 @@ func (s *State) settle(played, unplayed []Task) {
 // turn says how to play a round.
 type turn struct {
 	effort float64
+	width  int // the most tasks, if not roundSize
 	final  bool
 	// stop ends the tasks, and firstStop those that the workers take first.
 	stop, firstStop *atomic.Bool
@@ -143,7 +153,7 @@ type turn struct {
 
 // play runs a round, or the start of one, and returns the tasks that it merged.
 func (c *Crew) play(state *State, how turn) []Task {
-	tasks := state.draw(how.effort)
+	tasks := state.draw(how.effort, cmp.Or(how.width, roundSize))
 	done := make([]bool, len(tasks))
 	pool.Each(len(c.explorers), len(tasks), func(worker, i int) {
 		task := &tasks[i]
