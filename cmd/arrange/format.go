@@ -24,7 +24,11 @@ func valueRange(values []float64) string {
 
 // numberList writes the first of some rising numbers, with long runs as ranges.
 func numberList(numbers []int) string {
-	const mostParts, shortestRun = 40, 5
+	const shortestRun = 5
+	mostParts := 40
+	if len(numbers) > 4*mostParts { // the list will hardly be whole
+		mostParts = 10
+	}
 	var parts []string
 	for len(numbers) > 0 && len(parts) < mostParts {
 		run := 1

@@ -77,7 +77,7 @@ func (f *outputFlags) print(con *console, in *loaded, result models.Result) erro
 		return safefile.Write(path, func(w io.Writer) error { return content(w, fit) })
 	}
 	// The files come first: a reader of standard output that leaves ends the process.
-	err := cmp.Or(write(f.rows, writeRows), write(f.report, reportWriter))
+	err := cmp.Or(write(f.rows, writeRows), write(f.report, writeReport))
 	switch {
 	case f.json:
 		err = cmp.Or(err, write("-", writeJSON))

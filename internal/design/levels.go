@@ -16,6 +16,8 @@ import (
 const (
 	// MaxLevels limits a category.
 	MaxLevels = 1000
+	// MaxCovariates limits the coded columns, since a fit takes their cube in time.
+	MaxCovariates = 2000
 	// fewLevels is the most values that make a text column a category unasked.
 	fewLevels = 50
 )
@@ -82,8 +84,8 @@ func (c *chooser) chooseLevels() error {
 			needsBase = true
 		}
 	}
-	if columns := len(c.Columns()); columns > table.MaxColumns {
-		return c.errorf("with its categories coded it has %d columns, and the limit is %d", columns, table.MaxColumns)
+	if columns := len(c.Columns()); columns > MaxCovariates {
+		return c.errorf("it has %d covariates, counting each level of a category, and the limit is %d; choose some with -x or -d", columns, MaxCovariates)
 	}
 	if c.request.Classes {
 		return c.chooseClasses(skip)
@@ -99,7 +101,7 @@ func (c *chooser) describeSkipped(skip []bool) error {
 	for _, name := range c.needs() {
 		column, _ := c.t.Find(name) // found before
 		if numbers, words := column.Counts(); numbers+words < c.t.Rows {
-			gaps = append(gaps, fmt.Sprintf("%d in %q", c.t.Rows-numbers-words, name))
+			gaps = append(gaps, fmt.Sprintf("%s in %q", phrase.Grouped(c.t.Rows-numbers-words), name))
 		}
 	}
 	if len(gaps) > 8 {
@@ -109,7 +111,7 @@ func (c *chooser) describeSkipped(skip []bool) error {
 		return c.errorf("every row has a missing value (%s); choose other columns with -x", strings.Join(gaps, ", "))
 	}
 	skipped := len(slices.DeleteFunc(slices.Clone(skip), func(skipped bool) bool { return !skipped }))
-	c.warn("%s of %d skipped for missing values: %s", phrase.Counted(skipped, "row"), c.t.Rows, strings.Join(gaps, ", "))
+	c.warn("%s of %s skipped for missing values: %s", phrase.Counted(skipped, "row"), phrase.Grouped(c.t.Rows), strings.Join(gaps, ", "))
 	return nil
 }
 

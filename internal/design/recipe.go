@@ -50,8 +50,8 @@ func (r *Recipe) Validate() error {
 		return errors.New("its recipe has no version")
 	case len(r.Classes) != 0 && len(r.Classes) != 2:
 		return errors.New("its recipe must have two classes or none")
-	case columns > table.MaxColumns:
-		return fmt.Errorf("its recipe has more than %d columns", table.MaxColumns)
+	case columns > MaxCovariates:
+		return fmt.Errorf("its recipe has more than %d columns", MaxCovariates)
 	case slices.ContainsFunc(r.Dropped, func(j int) bool { return j < 0 || j >= columns }):
 		return errors.New("its recipe drops a column that it does not have")
 	case r.Reader.Decimal != "" && r.Reader.Decimal != "." && r.Reader.Decimal != ",":
