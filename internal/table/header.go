@@ -187,7 +187,7 @@ func (s shape) hasRowNames(header record) bool {
 		name := string(rec.cells[0])
 		number, err := strconv.Atoi(name)
 		// A subset of rows keeps its numbers, but in CSV a lost name is likelier than that.
-		numbered := err == nil && number > previous && (number == len(seen)+1 || s.separator == spaces || s.separator == '\t')
+		numbered := err == nil && number > previous && (number == previous+1 || len(seen) == 0 && number == 1 || s.separator == spaces || s.separator == '\t')
 		if seen[name] || s.numeric[0] && !numbered {
 			return false
 		}
@@ -225,19 +225,26 @@ func (s shape) isTitle(rec record) bool {
 	return rec.filled() == 1 && !slices.ContainsFunc(rec.cells, looksNumeric) && (len(rec.cells) < s.width || s.numeric[0] && len(rec.cells[0]) > 0 && !s.missing(rec.cells[0]))
 }
 
-// mayBeNumberedHeader reports a first row of successive years, or of the
-// 0, 1, 2, … by which pandas names columns, unlike the rows below it.
+// mayBeNumberedHeader reports a first row of successive years, of the
+// 0, 1, 2, … by which pandas names columns, or of 1, 2, 3, … after a name.
 func (s shape) mayBeNumberedHeader(first int) bool {
 	cells := s.sample[first].cells
 	if len(cells) != s.width || s.integers {
 		return false
 	}
-	cells = cells[slices.Index(s.numeric, true):]
+	labels := slices.Index(s.numeric, true)
+	cells = cells[labels:]
 	start, _ := strconv.Atoi(string(cells[0]))
-	if len(cells) < 2 || !countsUp(cells, start) || start != 0 && !isYear(cells[0]) {
+	unlike := !s.wholeNumbers(first, labels) && !s.wholeNumbers(first, s.width-1)
+	switch {
+	case len(cells) < 2 || !countsUp(cells, start):
 		return false
+	case start == 0:
+		return len(cells) > 3 || unlike
+	case start == 1:
+		return labels > 0 && unlike
 	}
-	return len(cells) > 3 || start != 0 || !s.wholeNumbers(first, 0) && !s.wholeNumbers(first, s.width-1)
+	return isYear(cells[0])
 }
 
 func (s shape) wholeNumbers(first, column int) bool {
