@@ -57,7 +57,7 @@ func Start(_ context.Context, p *capped.Problem, best search.Candidate, _ int) (
 }
 
 // Prepare returns the maker of explorers for a search that Start began.
-func Prepare(ctx context.Context, p *capped.Problem, state *search.State, workers int) (func() search.Explorer, error) {
+func Prepare(_ context.Context, p *capped.Problem, state *search.State, workers int) (func() search.Explorer, error) {
 	f, err := decodeFrame(state.Setup, p.D())
 	if err != nil {
 		return nil, err
@@ -69,6 +69,6 @@ func Prepare(ctx context.Context, p *capped.Problem, state *search.State, worker
 	}
 	// The rows are transformed when the first box needs them, so a search that is
 	// stopped before that does not wait for it.
-	shared := sync.OnceValue(func() *space { return newSpace(context.WithoutCancel(ctx), p, f, workers) })
+	shared := sync.OnceValue(func() *space { return newSpace(p, f, workers) })
 	return func() search.Explorer { return newExplorer(shared()) }, nil
 }

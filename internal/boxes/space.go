@@ -1,7 +1,6 @@
 package boxes
 
 import (
-	"context"
 	"math"
 	"math/big"
 	"slices"
@@ -62,7 +61,7 @@ const (
 
 func padded(n int) int { return (n + boxrows.Lanes - 1) / boxrows.Lanes * boxrows.Lanes }
 
-func newSpace(ctx context.Context, p *capped.Problem, f frame, workers int) *space {
+func newSpace(p *capped.Problem, f frame, workers int) *space {
 	s := &space{problem: p, frame: f, d: len(f.axes), squared: p.IsSquared(), unit: 1, rootUnit: 1, source: shuffledRows(p)}
 	s.gamma = float64(blockRows/boxrows.Lanes+p.N()/blockRows+4*s.d+32) * 0x1p-53
 	s.exactQuadratic = sync.OnceValue(p.Q.Exact)
@@ -81,7 +80,7 @@ func newSpace(ctx context.Context, p *capped.Problem, f frame, workers int) *spa
 	}
 	pool.Chunks(workers, n, 4096, func(_, from, to int) {
 		row, entries := make([]float64, p.D()+1), make([]float64, s.d+1)
-		for at := from; at < to && ctx.Err() == nil; at++ {
+		for at := from; at < to; at++ {
 			s.weakened[at] = s.transform(entries, row, columns, int(s.source[at]), root)
 			for j, entry := range entries {
 				s.cols[j][at] = entry
