@@ -108,7 +108,7 @@ func (e *explorer) improve(n *node, count, rounds int) finding {
 		}
 		value = e.objective(value)
 		found.reach = value - float64(knob("hope", 0.3)*(value-found.bound)) + float64(sums.doubt*e.unit)
-		if sums.undecided == 0 {
+		if sums.undecided == 0 || !e.isSpectral() {
 			found.reach = value + float64(sums.doubt*e.unit)
 		}
 		if found.bound >= e.cutoff() || !(found.reach >= e.cutoff()) || round+1 == rounds || (e.task.Stopped() && !e.task.Final) {

@@ -21,7 +21,7 @@ func (e *explorer) widestSide(n node, isWhole bool) int {
 			// A cone's length counts even where the rows' offsets are 0, since its bound
 			// takes every index at its nearest end. The median ignores wild offsets.
 			offset := sampleMedian(min(n.list.count, 31), func(i int) float64 { return math.Abs(n.list.cols[j][i]) })
-			width = (stake + 0x1p-60) * (1 + offset) * e.half[j]
+			width = (stake + 0x1p-60) * (e.stride + offset) * e.half[j]
 		}
 		total += width
 		if width > widest && e.half[j] > 0x1p-50*math.Abs(e.centre[j])+0x1p-200 {
@@ -43,15 +43,33 @@ func (e *explorer) weigh(n node, isWhole bool) float64 {
 		if e.problem.Keep > 0 {
 			e.setLevel(from, n.threshold)
 		}
-		rows, size := e.rows, len(e.rows.Mid)
-		if !e.squared { // the curvature of such a loss is known only on short ranges
-			rows.Mid, rows.Threshold = e.ones[:size], e.ones[:size]
+		size := len(e.rows.Mid)
+		if e.squared {
+			boxrows.Stakes(e.scratch, &e.rows)
+		} else {
+			e.anyStakes(e.scratch[:size], from)
 		}
-		boxrows.Stakes(e.scratch, &rows)
 		boxrows.AbsDots(e.weight, e.block[:e.d], e.scratch[:size])
 		total += e.total(e.scratch[:size])
 	}
 	return total
+}
+
+// anyStakes is boxrows.Stakes for any loss. A kept row has some stake too, since its
+// parabola has only the least curvature of its range.
+func (e *explorer) anyStakes(stakes []float64, from int) {
+	clear(stakes)
+	kept := knob("kept", 0.01)
+	for i, slab := range e.inner[from:min(from+len(stakes), len(e.inner))] {
+		radius := e.rows.Radius[i] / e.stride
+		switch lo, hi := e.rows.Mid[i]-e.rows.Radius[i], e.rows.Mid[i]+e.rows.Radius[i]; {
+		case hi < slab.Lo || slab.Hi < lo:
+		case slab.Lo <= lo && hi <= slab.Hi:
+			stakes[i] = kept / (1 + radius)
+		default:
+			stakes[i] = 1 / (1 + radius)
+		}
+	}
 }
 
 // total returns the sum of a block's values.

@@ -24,6 +24,8 @@ type space struct {
 	// unit is a power of four. Bounds are computed in multiples of it, which puts
 	// the thresholds of the squared loss near 1.
 	unit, rootUnit float64
+	// stride is about how far a unit step moves an index.
+	stride float64
 	// mayBeExact reports that the unit itself is near the precision of the data.
 	mayBeExact bool
 
@@ -72,8 +74,8 @@ func newSpace(p *capped.Problem, f frame, workers int) *space {
 	}
 	s.weakened = make([]bool, n)
 	root := 1.0
-	if s.squared {
-		root, s.threshold = s.typicalStep(columns), make([]float64, padded(n))
+	if s.stride = s.typicalStep(columns); s.squared {
+		root, s.stride, s.threshold = s.stride, 1, make([]float64, padded(n))
 		s.unit, s.rootUnit = root*root, root
 	} else {
 		s.price, s.inner, s.outer = make([]float64, padded(n)), make([]r1.Interval, n), make([]r1.Interval, n)
