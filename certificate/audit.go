@@ -16,6 +16,7 @@ import (
 var methods = map[string]func(ctx context.Context, p *Problem, setup []byte, claim float64) (*method, error){
 	// One line for each method.
 	"propagation": beginQP,
+	"rows":        beginRows,
 }
 
 // method is a search whose start has been checked. The optimum is at least the

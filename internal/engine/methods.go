@@ -24,7 +24,7 @@ type method struct {
 var methods = map[arrange.Method]method{
 	arrange.Sweep: {applies: sweep.Applies, start: sweep.Start, prepare: sweep.Prepare},
 	// One line for each method.
-	arrange.Rows:  {applies: rows.Applies, start: rows.Start, prepare: rows.Prepare},
+	arrange.Rows:  {applies: rows.Applies, start: rows.Start, prepare: rows.Prepare, proves: true},
 	arrange.Boxes: {boxes.Applies, boxes.Start, boxes.Prepare, true},
 }
 

@@ -56,22 +56,17 @@ func (e *explorer) costless(row int) bool { return e.problem.Keep == 0 && e.prob
 func (e *explorer) Explore(task *search.Task) {
 	path, err := parseKey(nil, task.Region.Key, e.forced)
 	e.task, e.work, e.record = task, 0, record{on: task.Prove, bytes: e.record.bytes[:0]}
+	e.record.region(path)
 	for _, step := range path {
 		e.push(step)
 	}
 	if err != nil {
-		task.Close(task.Region.Bound)
+		e.close(task.Region.Bound)
 	} else {
 		e.visit(0, e.problem.Q.Floor, nil, task.Region.Share)
-		e.finishRecord()
 	}
+	task.Proof = append(task.Proof, e.record.bytes...)
 	e.popTo(0)
-}
-
-func (e *explorer) finishRecord() {
-	if e.task.Prove {
-		e.task.Proof = append(e.task.Proof, e.record.bytes...)
-	}
 }
 
 func (e *explorer) push(step decision) {

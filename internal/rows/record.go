@@ -30,6 +30,13 @@ func (r *record) operation(code int) {
 	}
 }
 
+// region begins the record with the decisions that define its region.
+func (r *record) region(path []decision) {
+	if r.on {
+		r.bytes = append(binary.AppendUvarint(r.bytes, uint64(len(path))), formatKey(path)...)
+	}
+}
+
 // witness replaces all since the mark by an operation and its numbers.
 func (r *record) witness(mark, code int, numbers []float64) {
 	if !r.on {

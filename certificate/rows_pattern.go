@@ -1,0 +1,162 @@
+package certificate
+
+import (
+	"context"
+	"math"
+	"math/big"
+)
+
+// tangent describes a row's loss around τ, its rounded index at some θ: for one
+// κ ≤ 1, κ·loss has exactly the slope at τ.
+type tangent struct {
+	row        int
+	tau, error float64 // the exact index is within error of τ
+	slope      float64
+	curve      float64 // at most κ·loss″(τ)
+}
+
+// minimizer returns a lower bound on q plus the kept rows' losses, for Huber or
+// Logistic. It is tight if θ is near a minimizer.
+//
+// Under a step from θ a row's index moves by some x, and its loss stays above its
+// tangent. The rest is to show that the curvature stops any step from gaining more
+// than a small budget.
+func (c *capped) minimizer(ctx context.Context, kept []bool, theta []float64) float64 {
+	var (
+		tangents  []tangent
+		low, high sum // bounds on the tangents' total at θ, and on the objective there
+	)
+	for j, x := range theta {
+		term := exactly(x).square().mul(exactly(c.ridge[j]))
+		low.add(term.lo)
+		high.add(term.hi)
+	}
+	for i := range c.n {
+		if !kept[i] {
+			continue
+		}
+		index := c.index(i, theta)
+		t := tangent{row: i, tau: index.value()}
+		t.error = up(eps*math.Abs(t.tau) + index.radius())
+		if !isFinite(t.tau + t.error) {
+			return 0
+		}
+		value := c.touch(&t)
+		low.add(value)
+		low.add(-up(math.Abs(t.slope) * t.error))
+		high.add(c.loss(around(t.tau, t.error)).hi)
+		tangents = append(tangents, t)
+	}
+	value := low.enclosure().lo
+	if !(value > 1e-150 && isFinite(high.enclosure().hi)) {
+		return 0
+	}
+	for _, share := range []float64{0x1p-36, 0x1p-42, 0x1p-54, 0x1p-32, 0x1p-26, 0x1p-18, 0x1p-8} {
+		if lost := c.lossWithin(ctx, tangents, theta, high.enclosure().hi, share*value); isFinite(lost) {
+			return max(0, addDown(value, -lost))
+		}
+	}
+	return 0
+}
+
+// touch sets a tangent's slope and curve, and returns a lower bound on its value at τ.
+func (c *capped) touch(t *tangent) float64 {
+	value, size := c.loss(exactly(t.tau)).lo, math.Abs(t.tau)
+	switch {
+	case c.isLogistic() && t.tau > 460:
+		return 0 // κ = 0
+	case c.isLogistic():
+		// The slope errs by under 3·elementaryError, so κ is above 1 − 8·elementaryError.
+		e := exp(-size)
+		if t.slope = -e / (1 + e); t.tau < 0 {
+			t.slope = -1 / (1 + e)
+		}
+		t.slope, t.curve = t.slope*(1-4*elementaryError), e/((1+e)*(1+e))*(1-16*elementaryError)
+		return value * (1 - 9*elementaryError)
+	case size < c.knee*(1-0x1p-24):
+		t.slope, t.curve = t.tau, 1
+		return value
+	}
+	// A flat minimum ends at a knee, and the slopes along it must cancel exactly. So
+	// near a knee take the tangent there, which is (knee − |τ|)²/2 lower.
+	t.slope = math.Copysign(c.knee, t.tau)
+	return value * (1 - 0x1p-47)
+}
+
+// curvature returns a c with which a row's term c·x²/2 may be used under a budget, or 0.
+//
+// Where loss″ ≥ 2c on τ ± r, the loss is above its tangent by a convex term that is
+// c·x²/2 for |x| ≤ 2r, less c·error². If a form with these terms has its minimum
+// within half the budget of its value at 0, then c·x² ≤ budget there. With
+// 4c·r² ≥ budget that is inside every range, so by convexity it is the true minimum.
+func (c *capped) curvature(t tangent, budget float64) float64 {
+	reach := math.Sqrt(budget / t.curve)
+	switch {
+	case t.curve < 1e-150:
+	case c.isLogistic() && reach < 0.4: // |loss‴| ≤ loss″
+		return t.curve * (1 - reach) * (0.5 - 2*eps)
+	case !c.isLogistic() && addUp(math.Abs(t.tau), reach) <= c.knee:
+		return 0.5
+	}
+	return 0
+}
+
+// lossWithin returns how far the minimum can be below the tangents' total at θ, or
+// +Inf if it cannot be kept within the budget. The objective at θ is at most high.
+//
+// For Huber, a row without curvature may be all that holds a direction. At any point
+// that is no worse than θ its loss is at most high, so its |x| is at most some width,
+// and it can take a tiny c for a payment of c·width²/2.
+func (c *capped) lossWithin(ctx context.Context, tangents []tangent, theta []float64, high, budget float64) float64 {
+	curves, lost, straight := make([]float64, len(tangents)), 0.0, 0.0
+	for at, t := range tangents {
+		if curves[at] = c.curvature(t, budget); curves[at] == 0 {
+			straight++
+		}
+		lost = addUp(lost, up(up(curves[at]*t.error)*t.error))
+	}
+	if width := 2 * (high/c.knee + min(c.knee/2, math.Sqrt(2*high))) * (1 + 8*eps); straight > 0 && !c.isLogistic() {
+		if least := budget / (straight * width * width); least > 1e-250 {
+			for at := range curves {
+				if curves[at] == 0 {
+					curves[at] = least
+				}
+			}
+			lost = addUp(lost, budget)
+		}
+	}
+	// The form in the step, whose constant is half the budget, as products of three floats.
+	terms := func(add func(j, k int, x, y, z float64)) {
+		add(c.d, c.d, 1, 1, budget)
+		for j, x := range theta {
+			add(j, j, 2, c.ridge[j], 1)
+			add(c.d, j, 2, c.ridge[j], x)
+		}
+		for at := 0; at < len(tangents) && ctx.Err() == nil; at++ {
+			t := tangents[at]
+			for j, col := range c.cols {
+				add(c.d, j, 1, t.slope, col[t.row])
+				for k, other := range c.cols[:j+1] {
+					add(j, k, curves[at], col[t.row], other[t.row])
+				}
+			}
+		}
+	}
+	form := newForm[sum](c.d + 1)
+	terms(func(j, k int, x, y, z float64) { form[j][k].addScaled(z, product(x, y)) })
+	if least := leastOf(ctx, form, -1); least >= 0 {
+		return addUp(lost, addUp(budget/2, -least))
+	} else if c.isLogistic() || !c.rationalsAreQuick() || !(leastOf(ctx, form, 1) >= 0) {
+		return math.Inf(1)
+	}
+	exact := newForm[big.Rat](c.d + 1)
+	terms(func(j, k int, x, y, z float64) {
+		if term := rat(x); x != 0 && y != 0 && z != 0 {
+			exact[j][k].Add(&exact[j][k], term.Mul(term, rat(y)).Mul(term, rat(z)))
+		}
+	})
+	if pivot := eliminate(ctx, exact); pivot == nil || pivot.Sign() < 0 {
+		return math.Inf(1)
+	}
+	return addUp(lost, budget/2)
+}
