@@ -16,12 +16,24 @@ type tangent struct {
 }
 
 // minimizer returns a lower bound on q plus the kept rows' losses, for Huber or
-// Logistic. It is tight if θ is near a minimizer.
+// Logistic. It is tight if θ is near a minimizer. A flat minimum ends at a knee, and
+// the slopes along it must cancel exactly, so a second try moves nearby rows there.
+func (c *capped) minimizer(ctx context.Context, kept []bool, theta []float64) float64 {
+	bound, value := c.fromTangents(ctx, kept, theta, c.knee)
+	if !c.isLogistic() && bound < value*(1-0x1p-34) {
+		second, _ := c.fromTangents(ctx, kept, theta, c.knee*(1-0x1p-24))
+		return max(bound, second)
+	}
+	return bound
+}
+
+// fromTangents returns a lower bound, and the value at θ that it aims for. Huber's
+// loss is taken as straight from near on.
 //
 // Under a step from θ a row's index moves by some x, and its loss stays above its
 // tangent. The rest is to show that the curvature stops any step from gaining more
 // than a small budget.
-func (c *capped) minimizer(ctx context.Context, kept []bool, theta []float64) float64 {
+func (c *capped) fromTangents(ctx context.Context, kept []bool, theta []float64, near float64) (bound, value float64) {
 	var (
 		tangents  []tangent
 		low, high sum // bounds on the tangents' total at θ, and on the objective there
@@ -39,28 +51,27 @@ func (c *capped) minimizer(ctx context.Context, kept []bool, theta []float64) fl
 		t := tangent{row: i, tau: index.value()}
 		t.error = up(eps*math.Abs(t.tau) + index.radius())
 		if !isFinite(t.tau + t.error) {
-			return 0
+			return 0, 0
 		}
-		value := c.touch(&t)
-		low.add(value)
+		low.add(c.touch(&t, near))
 		low.add(-up(math.Abs(t.slope) * t.error))
 		high.add(c.loss(around(t.tau, t.error)).hi)
 		tangents = append(tangents, t)
 	}
-	value := low.enclosure().lo
+	value = low.enclosure().lo
 	if !(value > 1e-150 && isFinite(high.enclosure().hi)) {
-		return 0
+		return 0, 0
 	}
 	for _, share := range []float64{0x1p-36, 0x1p-42, 0x1p-54, 0x1p-32, 0x1p-26, 0x1p-18, 0x1p-8} {
 		if lost := c.lossWithin(ctx, tangents, theta, high.enclosure().hi, share*value); isFinite(lost) {
-			return max(0, addDown(value, -lost))
+			return max(0, addDown(value, -lost)), value
 		}
 	}
-	return 0
+	return 0, value
 }
 
 // touch sets a tangent's slope and curve, and returns a lower bound on its value at τ.
-func (c *capped) touch(t *tangent) float64 {
+func (c *capped) touch(t *tangent, near float64) float64 {
 	value, size := c.loss(exactly(t.tau)).lo, math.Abs(t.tau)
 	switch {
 	case c.isLogistic() && t.tau > 460:
@@ -73,12 +84,11 @@ func (c *capped) touch(t *tangent) float64 {
 		}
 		t.slope, t.curve = t.slope*(1-4*elementaryError), e/((1+e)*(1+e))*(1-16*elementaryError)
 		return value * (1 - 9*elementaryError)
-	case size < c.knee*(1-0x1p-24):
+	case size < near:
 		t.slope, t.curve = t.tau, 1
 		return value
 	}
-	// A flat minimum ends at a knee, and the slopes along it must cancel exactly. So
-	// near a knee take the tangent there, which is (knee − |τ|)²/2 lower.
+	// Just inside the knee, its tangent is (knee − |τ|)²/2 below the loss.
 	t.slope = math.Copysign(c.knee, t.tau)
 	return value * (1 - 0x1p-47)
 }

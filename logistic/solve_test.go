@@ -167,6 +167,37 @@ func TestSeparatedClassesHaveAFiniteFit(t *testing.T) {
 	}
 }
 
+func TestAHugeCovariate(t *testing.T) {
+	for _, c := range []struct {
+		x, lambda []float64
+		y         []bool
+	}{
+		{[]float64{2, 1e12}, []float64{0.17, 0.009}, []bool{false, true}},     // best trimmed
+		{[]float64{2, -1, 1e12}, []float64{3}, []bool{true, false, true}},     // served at no cost
+		{[]float64{2, -1, 99999999}, []float64{3}, []bool{false, true, true}}, // a barrier
+	} {
+		p := logistic.Problem{X: mat.NewDense(len(c.x), 1, c.x), Y: c.y, Lambda: c.lambda, Ridge: 1e-4}
+		reference, want := newPlain(p), math.Inf(1)
+		for mask := range 1 << len(c.x) {
+			lo, hi := -20.0, 20.0
+			for range 200 { // a ternary search, which no scale upsets
+				if a, b := lo+(hi-lo)/3, hi-(hi-lo)/3; reference.pattern(mask, []float64{a}) < reference.pattern(mask, []float64{b}) {
+					hi = b
+				} else {
+					lo = a
+				}
+			}
+			want = min(want, reference.pattern(mask, []float64{lo}))
+		}
+		for _, method := range everyMethod {
+			got, err := logistic.Solve(t.Context(), p, logistic.Options{Method: method, SkipHeuristic: true})
+			require.NoError(t, err)
+			require.Equal(t, arrange.Optimal, got.Status, "%s on %v", method, c.x)
+			require.InEpsilon(t, want, got.Objective, 1e-9, "%s on %v", method, c.x)
+		}
+	}
+}
+
 func TestBadProblemsAreRefused(t *testing.T) {
 	for message, spoil := range map[string]func(*logistic.Problem){
 		"no rows":           func(p *logistic.Problem) { p.Y = nil },

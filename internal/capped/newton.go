@@ -61,11 +61,12 @@ func (s *newton) fit(p *Problem, kept []bool, start []float64) []float64 {
 		if fall > resolution {
 			length = s.search(theta, next, value, fall)
 		}
+		fading := value > resolution && fall < 0x1p10*resolution && s.fades(next)
 		for j := range next {
 			next[j] = theta[j] + length*next[j]
 		}
 		reached := s.evaluate(next)
-		stalled := !(fall > resolution && reached < value)
+		stalled := !(fall > resolution && reached < value) && !(fading && reached <= value*(1+0x1p-40))
 		if reached <= value*(1+0x1p-40) { // far more than the rounding of the sum
 			theta, value = next, reached
 		} else {
@@ -79,6 +80,21 @@ func (s *newton) fit(p *Problem, kept []bool, start []float64) []float64 {
 		}
 	}
 	return theta
+}
+
+// fades reports that a step changes some row's loss by a large share. A row with a
+// huge covariate can then hold back every step, while its loss is too small to see.
+func (s *newton) fades(step []float64) bool {
+	if s.loss.QuadraticWithin() > 0 {
+		return false
+	}
+	s.multiply(s.move, step)
+	for i, move := range s.move {
+		if math.Abs(move*s.slope[i]) > 0.1*s.value[i] && s.value[i] > 1e-100 {
+			return true
+		}
+	}
+	return false
 }
 
 func (s *newton) load(p *Problem, kept []bool) {

@@ -10,14 +10,25 @@ import (
 )
 
 // prove returns a lower bound on the minimum of Q plus the kept losses, which is
-// tight if θ is near a minimizer.
+// tight if θ is near a minimizer. A flat minimum ends at a knee, and the slopes
+// along it must cancel exactly, so a second try moves nearby rows to the knee.
+func (s *newton) prove(theta []float64) float64 {
+	bound, value := s.proveAt(theta, 0)
+	if knee := s.loss.QuadraticWithin(); knee > 0 && bound < value*(1-0x1p-36) {
+		second, _ := s.proveAt(theta, knee)
+		return max(bound, second)
+	}
+	return bound
+}
+
+// proveAt returns a lower bound, and the value at θ that it aims for.
 //
 // Let τ be a row's rounded index at θ, and x its change under a step from θ.
 // The row's loss is at least κ·ℓ for any κ in [0, 1], and one κ within
 // 4·EvalError of 1 makes the slope at τ exactly the float s used here. So the
 // loss is at least a constant, plus s·x, plus the curved term that withinBudget
 // supplies. What is left is a least squares problem in the step.
-func (s *newton) prove(theta []float64) float64 {
+func (s *newton) proveAt(theta []float64, knee float64) (bound, value float64) {
 	d := len(theta)
 	point, row := append(slices.Clone(theta), 1), make([]float64, d+1)
 	for i, offset := range s.offset {
@@ -29,12 +40,10 @@ func (s *newton) prove(theta []float64) float64 {
 	}
 	s.loss.Eval(s.index, s.value, s.slope, s.curve)
 	var sum exact.Accumulator
-	knee := s.loss.QuadraticWithin()
 	for i, index := range s.index {
 		if math.Abs(s.slope[i]) < 1e-200 && s.value[i] != 0 { // Eval's error is not relative here, so take κ = 0
 			s.value[i], s.slope[i], s.curve[i] = 0, 0, 0
 		}
-		// A flat minimum ends at a knee, and the slopes along it must cancel exactly.
 		// The tangent at the knee is (knee − |τ|)²/2 below ℓ at τ.
 		if size := math.Abs(index); size < knee && size > knee*(1-0x1p-24) {
 			s.value[i], s.slope[i], s.curve[i] = s.value[i]*(1-0x1p-47), math.Copysign(knee, index), 0
@@ -45,16 +54,16 @@ func (s *newton) prove(theta []float64) float64 {
 	for j, x := range theta {
 		sum.Add(s.ridge[j] / 2 * x * x)
 	}
-	value := sum.Total().Hi
+	value = sum.Total().Hi
 	if !(value > 1e-150 && value > 0x1p-50*s.prices && value < math.MaxFloat64) {
-		return 0
+		return 0, 0
 	}
 	for _, share := range []float64{0x1p-42, 0x1p-54, 0x1p-37, 0x1p-32, 0x1p-26, 0x1p-18, 0x1p-8} {
 		if lost, proved := s.withinBudget(theta, value, share*value); proved {
-			return max(0, float64(value*(1-8*loss.EvalError))-lost)
+			return max(0, float64(value*(1-8*loss.EvalError))-lost), value
 		}
 	}
-	return 0
+	return 0, value
 }
 
 // withinBudget tries to prove that no step gains more than half the budget, and

@@ -166,9 +166,6 @@ func (e *explorer) refit(at *node, start []float64, isRoot bool) {
 	case e.closes(at):
 	case e.isPattern():
 		e.offer(e.fit.theta())
-		if !e.closes(at) {
-			e.offer(e.proveSlowly(at, e.fit.theta()))
-		}
 	case isRoot && !e.interpolates() && !(at.estimate-at.proved <= 0.1*e.unit()): // this bound is the one that is reported
 		e.proveSlowly(at, e.fit.theta())
 	}
@@ -194,14 +191,15 @@ func (e *explorer) offer(theta []float64) {
 
 // ends closes or defers the region of the path, if it should not be divided.
 func (e *explorer) ends(at *node, share float64, isRoot bool) bool {
-	cutoff := e.task.Cutoff()
-	if !e.closes(at) && !at.settled && (e.isPattern() || e.deservesSlowProof(at)) {
-		if theta := e.proveSlowly(at, nil); e.isPattern() {
-			e.offer(theta)
-		}
+	switch {
+	case e.closes(at):
+	case e.isPattern():
+		e.offer(e.proveSlowly(at, nil))
+	case !at.settled && e.deservesSlowProof(at):
+		e.proveSlowly(at, nil)
 	}
 	switch bound := e.bound(at); {
-	case bound >= cutoff || e.isPattern() || e.task.Final:
+	case e.closes(at) || e.isPattern() || e.task.Final:
 		e.close(bound)
 	case !isRoot && e.shouldDefer(bound):
 		e.task.Defer(search.Region{Key: formatKey(e.path), Bound: bound, Share: share, Depth: int32(len(e.path))})
