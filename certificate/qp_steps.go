@@ -21,6 +21,7 @@ const (
 	qpStepForest
 	qpStepDefer
 	qpStepBeaten
+	qpStepCut
 )
 
 const (
@@ -31,6 +32,8 @@ const (
 	qpSolvedMark = 8
 	qpMaxNesting = 1 << 12
 )
+
+var qpLine = interval{math.Inf(-1), math.Inf(1)}
 
 // qpWalk follows one record.
 type qpWalk struct {
@@ -67,15 +70,13 @@ func checkQPRecord(ctx context.Context, groups []qpGroup, record []byte) (accoun
 	w.place, w.account.region = make([]int, len(w.states)), qpRegion(w.group, key)
 	root := qpNode{coords: qpAll(len(w.states))}
 	if len(key) > 0 {
-		var marks []byte
-		root.offset, marks = w.parseKey(key)
-		for i, mark := range marks {
-			if mark == qpSolvedMark {
+		root.offset = w.readKey(key, func(i int, within interval, regimes int) {
+			if regimes == qpSolvedMark {
 				w.states[i].level = qpSolved
 			} else {
-				w.restrict(&root, i, int(mark))
+				w.restrict(&root, i, within, regimes)
 			}
-		}
+		})
 	}
 	if w.account.bound = w.node(root); w.err != nil {
 		return account{}, w.err
@@ -91,12 +92,20 @@ func qpAll(n int) []int {
 	return all
 }
 
-// parseKey ignores the end of a key, which only the search reads.
-func (w *qpWalk) parseKey(key []byte) (offset float64, marks []byte) {
-	in := qpReader{reader{data: key}}
-	offset, marks = in.number(), in.bytes(len(w.states))
+// readKey visits what a key says of each coordinate: its mark, and for some an
+// interval too. It ignores the end of the key, which only the search reads.
+func (w *qpWalk) readKey(key []byte, visit func(i int, within interval, mark int)) (offset float64) {
+	in, n := qpReader{reader{data: key}}, len(w.states)
+	offset = in.number()
+	marks := in.bytes(n)
+	for i, mark := range marks {
+		visit(i, qpLine, int(mark))
+	}
+	for i := in.below(n + 1); i > 0; i = in.below(n + 1) {
+		visit(i-1, interval{in.number(), in.number()}, int(marks[i-1]))
+	}
 	w.in.bad = w.in.bad || in.bad
-	return offset, marks
+	return offset
 }
 
 func (w *qpWalk) failed() bool { return w.err != nil || w.in.bad }
@@ -127,8 +136,15 @@ func (w *qpWalk) set(n *qpNode, i int, domain qpDomain) {
 	}
 }
 
-func (w *qpWalk) restrict(n *qpNode, i, regimes int) {
-	w.set(n, i, w.states[i].meet(w.states[i].interval, regimes, w.matrix[i].theta))
+func (w *qpWalk) restrict(n *qpNode, i int, within interval, regimes int) {
+	w.set(n, i, w.states[i].meet(within, regimes, w.matrix[i].theta))
+}
+
+// child follows the steps for a part of a node.
+func (w *qpWalk) child(n qpNode, i int, within interval, regimes int) float64 {
+	defer w.undo(len(w.trail))
+	w.restrict(&n, i, within, regimes)
+	return w.node(n)
 }
 
 // node follows a node's steps, and returns the least bound of what they close.
@@ -148,24 +164,27 @@ func (w *qpWalk) node(n qpNode) float64 {
 	for !w.failed() && w.ctx.Err() == nil {
 		word := w.in.below(math.MaxInt)
 		step, i := word&15, word>>4
-		if w.in.bad = w.in.bad || ((step == qpStepNarrow || step == qpStepSplit || step == qpStepFix) && i >= len(w.states)); w.in.bad {
+		named := step == qpStepNarrow || step == qpStepSplit || step == qpStepCut || step == qpStepFix
+		if w.in.bad = w.in.bad || (named && i >= len(w.states)); w.in.bad {
 			break
 		}
 		switch step {
 		case qpStepNarrow:
 			w.set(&n, i, w.matrix.narrow(i, w.states))
 		case qpStepSplit:
-			regimes, child, mark := w.in.below(qpAny+1), n, len(w.trail)
-			w.restrict(&child, i, regimes)
-			closed = min(closed, w.node(child))
-			w.undo(mark)
-			w.restrict(&n, i, qpAny&^regimes)
+			regimes := w.in.below(qpAny + 1)
+			closed = min(closed, w.child(n, i, qpLine, regimes))
+			w.restrict(&n, i, qpLine, qpAny&^regimes)
+		case qpStepCut:
+			at := w.in.number()
+			closed = min(closed, w.child(n, i, interval{qpLine.lo, at}, qpAny))
+			w.restrict(&n, i, interval{at, qpLine.hi}, qpAny)
 		case qpStepBound:
 			table = w.bound(n, w.live(n, i))
 		case qpStepFix:
 			regimes := w.in.below(qpAny + 1)
 			closeAt(table.within(i, regimes))
-			w.restrict(&n, i, qpAny&^regimes)
+			w.restrict(&n, i, qpLine, qpAny&^regimes)
 		case qpStepFloor:
 			w.raiseFloor(n, w.live(n, i))
 		case qpStepPart:
@@ -323,16 +342,15 @@ func (w *qpWalk) forest(n qpNode, coords []int) float64 {
 
 // leave checks that a key's region holds the node.
 func (w *qpWalk) leave(n qpNode, key []byte) {
-	offset, marks := w.parseKey(key)
-	w.require(n.level == 0, "it defers a region inside a part")
-	w.require(n.empty || offset <= n.offset, "a deferred region states too high an offset")
-	for i, mark := range marks {
+	offset := w.readKey(key, func(i int, within interval, mark int) {
 		state := w.states[i]
-		holds := mark != qpSolvedMark && state.regimes&^int(mark) == 0
+		holds := mark != qpSolvedMark && state.regimes&^mark == 0 && within.lo <= state.lo && state.hi <= within.hi
 		if state.level == qpSolved {
 			holds = mark == qpSolvedMark
 		}
 		w.require(n.empty || holds, "a deferred region is smaller than the one left open")
-	}
+	})
+	w.require(n.level == 0, "it defers a region inside a part")
+	w.require(n.empty || offset <= n.offset, "a deferred region states too high an offset")
 	w.account.deferred = append(w.account.deferred, qpRegion(w.group, key))
 }

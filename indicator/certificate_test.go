@@ -53,6 +53,7 @@ func TestCertificatesOfEveryStructure(t *testing.T) {
 		"stiff path":    qpgen.Laplacian(qpgen.Path(2000), 1e8, 0.01, random),
 		"star":          qpgen.Laplacian(qpgen.Star(2000), 1e6, 0.01, random),
 		"accelerometer": qpgen.Accelerometer(100, 300, random),
+		"hubs":          qpgen.Laplacian(qpgen.Hubs(300, 3), 1e6, 0.02, random),
 		"image":         qpgen.Denoising(qpgen.Grid(40, 40), 0.95, random),
 		"grid":          branching()["grid"],
 		"dense":         branching()["dense"],

@@ -28,10 +28,10 @@ var bends = []float64{0x1p-42, 0x1p-42, 0x1p-32, 0}
 // solveDirectly solves a node whose graph has a few hubs, or no cycle.
 func (e *explorer) solveDirectly(g *goal, n node, parts []qp.Part) (bound float64, done bool) {
 	settings := e.search.settings
-	if e.task.Final || len(parts) == 0 {
+	if e.hubs = e.findHubs(n, parts); e.task.Final || len(parts) == 0 {
 		return 0, false
 	}
-	if len(parts) == 1 && !settings.NoHubs && !e.task.Prove {
+	if e.hubs != nil && !settings.NoHubs && !e.task.Prove { // the engine's proof would be of another problem
 		if bound, done = e.solveHubs(g, n); done {
 			return bound, true
 		}
@@ -40,6 +40,19 @@ func (e *explorer) solveDirectly(g *goal, n node, parts []qp.Part) (bound float6
 		return 0, false
 	}
 	return e.solveForest(g, n)
+}
+
+func (e *explorer) findHubs(n node, parts []qp.Part) []int32 {
+	undecided := 0
+	for _, i := range n.live {
+		if e.domains[i].Regimes.Undecided() {
+			undecided++
+		}
+	}
+	if len(parts) != 1 || undecided < minLeaves {
+		return nil
+	}
+	return e.live.Hubs(maxHubs)
 }
 
 func (e *explorer) solveForest(g *goal, n node) (bound float64, done bool) {
@@ -84,19 +97,7 @@ func (e *explorer) solveForest(g *goal, n node) (bound float64, done bool) {
 // solveHubs gives the bipartite engine one problem for each choice of the hubs
 // that are on. A hub that is on is one of its free variables.
 func (e *explorer) solveHubs(g *goal, n node) (bound float64, done bool) {
-	undecided := 0
-	for _, i := range n.live {
-		if e.domains[i].Regimes.Undecided() {
-			undecided++
-		}
-	}
-	if undecided < minLeaves {
-		return 0, false
-	}
-	hubs := e.live.Hubs(maxHubs)
-	if hubs == nil {
-		return 0, false
-	}
+	hubs := e.hubs
 	ctx, release := e.watchTask()
 	defer release()
 	leaves := slices.DeleteFunc(qp.All(len(n.live)), func(i int32) bool { return slices.Contains(hubs, i) })

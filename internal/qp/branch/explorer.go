@@ -38,11 +38,13 @@ type explorer struct {
 	deviations []float64 // and its scale
 	savedFloor []float64 // from the key, until the first node has proved it
 	guess      []float64 // the best solution seen for each coordinate's part
+	confined   []bool    // the coordinate has been split at a value
 	solved     []bool    // the coordinate's part has been solved and set aside
 	point      []float64 // the solution there, and 0 elsewhere
 
 	cutter     *qp.Cutter
 	live       qp.Problem // on the live coordinates of the node at hand
+	hubs       []int32    // of live, if a few touch all its edges
 	relaxation relaxation
 	forest     forest.Solver
 	rounded    []float64
@@ -90,6 +92,7 @@ func (e *explorer) Explore(task *search.Task) {
 	e.domains, e.floor = append(e.domains[:0], g.Domains...), append(e.floor[:0], g.Floor...)
 	e.warm, e.guess = append(e.warm[:0], task.Best().Point...), append(e.guess[:0], task.Best().Point...)
 	e.queued, e.solved, e.point = zeros(e.queued, g.Len()), zeros(e.solved, g.Len()), zeros(e.point, g.Len())
+	e.confined = zeros(e.confined, g.Len())
 	e.trail, e.queue, e.empty = e.trail[:0], e.queue[:0], false
 	e.deviations = qp.Resize(e.deviations, g.Len())
 	for i, theta := range g.thresholds {
@@ -159,21 +162,17 @@ func (e *explorer) solve(g *goal, n node) float64 {
 			return min(closed, bound)
 		}
 		n.bound = max(n.bound, bound)
-		i, first := e.choose(n)
+		split := e.choose(n)
 		closed = min(closed, e.fix(g, n, bound))
-		if !e.propagate() || e.setAside(g, &n, parts, bound) {
-			continue
-		}
-		if !e.domains[i].Regimes.Undecided() {
+		if !e.propagate() || e.setAside(g, &n, parts, bound) || !e.divides(split) {
 			continue
 		}
 		n.share, n.nesting = n.share/2, n.nesting+1
 		mark := len(e.trail)
-		e.proof.choice(opSplit, i, first)
-		e.restrict(i, first)
+		e.enter(split, true)
 		closed = min(closed, e.solve(g, n))
 		e.undo(mark)
-		e.restrict(i, qp.Any&^first)
+		e.enter(split, false)
 	}
 	return closed
 }

@@ -5,10 +5,10 @@ import "github.com/arrange/arrange/internal/qp"
 // setAsideMark stands in a key for the regimes of a coordinate whose part is solved.
 const setAsideMark = 8
 
-// key describes a node: its offset, a byte for each coordinate, and then what
-// only the search needs. That is two sizes, the solution on the parts set aside,
-// and the floor if it has been raised. The intervals are left out, since
-// propagation finds them again. A root's key is empty.
+// key describes a node: its offset, a byte for each coordinate, and the intervals
+// of those that were split at a value; propagation finds the others again. Then
+// comes what only the search needs: two sizes, the solution on the parts set
+// aside, and the floor if it has been raised. A root's key is empty.
 func (e *explorer) key(n node) []byte {
 	size := e.group.Len()
 	key := qp.AppendFloats(make([]byte, 0, size+24), n.offset)
@@ -17,7 +17,12 @@ func (e *explorer) key(n node) []byte {
 			key[len(key)-1] = setAsideMark
 		}
 	}
-	key = qp.AppendInt(qp.AppendInt(key, n.tooHard), n.floorSize)
+	for i, confined := range e.confined {
+		if confined && !e.solved[i] {
+			key = qp.AppendFloats(qp.AppendInt(key, i+1), e.domains[i].Lo, e.domains[i].Hi)
+		}
+	}
+	key = qp.AppendInt(qp.AppendInt(append(key, 0), n.tooHard), n.floorSize)
 	for i, domain := range e.domains {
 		if e.solved[i] {
 			key = qp.AppendFloats(key, e.point[i])
@@ -44,6 +49,9 @@ func (e *explorer) readKey(key []byte) (n node, valid bool) {
 		if e.solved[i] = marks[i] == setAsideMark; !e.solved[i] && marks[i] != e.domains[i].Regimes {
 			e.restrict(int32(i), marks[i])
 		}
+	}
+	for i := in.Int(size + 1); i > 0; i = in.Int(size + 1) {
+		e.confine(int32(i-1), in.Float(), in.Float())
 	}
 	if n.tooHard, n.floorSize = in.Int(size+2), in.Int(2*size+1); n.floorSize <= size {
 		e.savedFloor = make([]float64, size)

@@ -19,12 +19,12 @@ func (e *explorer) relax(g *goal, n *node) (bound float64, done bool) {
 		}
 	}
 	r.x = qp.Gather(r.x, e.warm, n.live)
-	if stake == 0 || !dominant {
+	if stake == 0 || !(dominant || e.hubs != nil) {
 		bound = e.relaxByFloor(n, stake > 0)
 	} else if bound = e.relaxByDominance(*n); !r.settled && !(bound > g.best.Value-stake) {
 		// Waiving the prices would do better: Q is too ill-conditioned for descent.
 		if other := e.relaxByFloor(n, true); other > bound {
-			bound, n.byFloor = other, true
+			bound, n.byFloor = other, e.hubs == nil
 		} else {
 			bound = e.relaxByDominance(*n)
 		}
@@ -107,31 +107,4 @@ func (e *explorer) fix(g *goal, n node, bound float64) float64 {
 		}
 	}
 	return closed
-}
-
-// choose returns the coordinate to branch on, and the regimes of the first child.
-// It takes the one whose variance in the relaxation holds the most energy.
-func (e *explorer) choose(n node) (int32, qp.Regimes) {
-	r := &e.relaxation
-	chosen, most := -1, 0.0
-	for k, domain := range r.domains {
-		var score float64
-		switch level := r.levels[k]; {
-		case !domain.Regimes.Undecided():
-			continue
-		case r.scale != nil:
-			score = r.p.Diag[k] * r.scale[k] * r.scale[k] * float64(r.p.Degree(int32(k)))
-		case level > 0 && level < 1:
-			score = r.p.Diag[k] * r.x[k] * r.x[k] * (1/level - 1)
-		default:
-			score = -math.Abs(r.costs[k][1] - min(r.costs[k][0], r.costs[k][2]))
-		}
-		if chosen < 0 || score > most {
-			chosen, most = k, score
-		}
-	}
-	if r.levels[chosen] > 0.5 {
-		return n.live[chosen], qp.On
-	}
-	return n.live[chosen], qp.Zero
 }

@@ -12,19 +12,19 @@ const worthwhile = 0.03
 
 // change is what a coordinate was before a step that a return undoes.
 type change struct {
-	i      int32
-	solved bool
-	domain qp.Domain
-	floor  float64
+	i                int32
+	solved, confined bool
+	domain           qp.Domain
+	floor            float64
 }
 
 func (e *explorer) remember(i int32) {
-	e.trail = append(e.trail, change{i: i, solved: e.solved[i], domain: e.domains[i], floor: e.floor[i]})
+	e.trail = append(e.trail, change{i: i, solved: e.solved[i], confined: e.confined[i], domain: e.domains[i], floor: e.floor[i]})
 }
 
 func (e *explorer) undo(mark int) {
 	for _, was := range slices.Backward(e.trail[mark:]) {
-		e.domains[was.i], e.floor[was.i], e.solved[was.i] = was.domain, was.floor, was.solved
+		e.domains[was.i], e.floor[was.i], e.solved[was.i], e.confined[was.i] = was.domain, was.floor, was.solved, was.confined
 		if !was.solved {
 			e.point[was.i] = 0
 		}
@@ -56,6 +56,13 @@ func (e *explorer) restrict(i int32, regimes qp.Regimes) {
 	old := e.domains[i]
 	e.enqueue(i)
 	e.set(i, old.Meet(old.Lo, old.Hi, regimes, e.group.thresholds[i]))
+}
+
+// confine keeps a coordinate in an interval, unless it is zero.
+func (e *explorer) confine(i int32, lo, hi float64) {
+	e.enqueue(i)
+	e.set(i, e.domains[i].Meet(lo, hi, qp.Any, e.group.thresholds[i]))
+	e.confined[i] = true
 }
 
 // propagate narrows the queued coordinates, and those that this affects. It

@@ -18,6 +18,7 @@ const (
 	opForest
 	opDefer
 	opBeaten
+	opCut
 )
 
 // recorder writes a task's steps, if it is on.

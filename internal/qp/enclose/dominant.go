@@ -12,14 +12,18 @@ import (
 // off the diagonal, does not look positive definite.
 func guessDominant(p *qp.Problem, stop func() bool) *witness {
 	w := &witness{kind: dominant}
+	roots := make([]float64, p.Len()) // with Mv = roots, v follows a change of units
+	for i, diag := range p.Diag {
+		roots[i] = math.Sqrt(diag)
+	}
 	if p.Edges() < p.Len() {
 		tree := newTree(p)
-		w.scale = tree.scale()
+		w.scale = tree.scale(roots)
 		w.lo, w.hi = tree.box(stop)
 		return w
 	}
 	solve := p.Comparison().Solver(stop)
-	if w.scale = solve(p.Diag); w.scale == nil {
+	if w.scale = solve(roots); w.scale == nil {
 		return nil
 	}
 	size := make([]float64, p.Len())

@@ -53,8 +53,9 @@ func (t *tree) solve(b []float64, held []bool) {
 	}
 }
 
-func (t *tree) scale() []float64 {
-	v := append([]float64(nil), t.diag...)
+func (t *tree) scale(slacks []float64) []float64 {
+	v := make([]float64, len(slacks))
+	qp.Scatter(v, slacks, t.place)
 	t.solve(v, make([]bool, len(v)))
 	return qp.Gather(nil, v, t.place)
 }
