@@ -82,5 +82,8 @@ func ExampleSolve_denoising() {
 	}
 	fmt.Printf("root mean square error: %.2f before, %.2f after\n", math.Sqrt(before), math.Sqrt(after))
 	// Output:
-	// ?
+	// optimal on a path: 158.8540
+	// active from 42 to 58
+	// active from 130 to 145
+	// root mean square error: 0.91 before, 0.28 after
 }
