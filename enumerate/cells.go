@@ -84,12 +84,11 @@ type stop struct {
 func (l *listing) record(sweeper *facet.Sweeper, run *facet.Run) *stretch {
 	s := &stretch{
 		listing: l, path: slices.Clone(run.Path), fixed: slices.Clone(run.Fixed), steps: slices.Clone(run.Steps),
-		stops: make([]stop, 1, run.Cells), sides: make([]int8, 0, run.Cells*len(run.Path)),
+		stops: make([]stop, 0, run.Cells), sides: make([]int8, 0, run.Cells*len(run.Path)),
 	}
-	s.stops[0].owner = facet.OwnCell
-	for k := 0; len(s.stops) < run.Cells; k++ {
-		if owner, owned := run.Owner(k); owned {
-			s.stops = append(s.stops, stop{crossed: int32(k + 1), owner: owner})
+	for crossed := 0; len(s.stops) < run.Cells; crossed++ {
+		if owner, owned := run.Owner(crossed); owned {
+			s.stops = append(s.stops, stop{crossed: int32(crossed), owner: owner})
 		}
 	}
 	for _, stop := range s.stops {

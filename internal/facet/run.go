@@ -41,10 +41,17 @@ func Plane(step int32) int { return int(step >> 1) }
 // After returns the sign of a step's hyperplane once it is crossed.
 func After(step int32) int8 { return int8(step&1)*2 - 1 }
 
-// Owner returns the step whose hyperplane ends the path of the cell that
-// follows step k. There is no such cell if more steps cross at the same point,
-// or if the vertex belongs to another line.
-func (r *Run) Owner(k int) (step int32, owned bool) {
+// OwnCell stands in for a step as the owner of the flat's own cell.
+const OwnCell int32 = -1
+
+// Owner returns the step whose hyperplane ends the path of the cell after so many
+// crossings. There is no such cell if more steps cross at the same point, or if
+// the vertex belongs to another line.
+func (r *Run) Owner(crossed int) (step int32, owned bool) {
+	if crossed == 0 {
+		return OwnCell, true
+	}
+	k := crossed - 1
 	place, inside := slices.BinarySearch(r.tied, int32(k))
 	if inside {
 		return 0, false
@@ -64,11 +71,8 @@ func (r *Run) last() int {
 	return r.Path[len(r.Path)-1]
 }
 
-// OwnCell stands for the flat's own cell where Sides takes a step.
-const OwnCell int32 = -1
-
 // Sides appends a cell's side at each level of the current run. The cell is
-// named by the step that Owner returned, or by OwnCell.
+// named by what Owner returned.
 func (s *Sweeper) Sides(sides []int8, owner int32) []int8 {
 	for level, e := range s.flat.edges {
 		if owner != OwnCell {

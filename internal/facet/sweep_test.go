@@ -150,7 +150,7 @@ func cellsOf(t *testing.T, s *Sweeper, run *Run, each func(signs []int8, path []
 	emit(OwnCell, run.Path)
 	for k, step := range run.Steps {
 		signs[Plane(step)] = After(step)
-		if owner, owned := run.Owner(k); owned {
+		if owner, owned := run.Owner(k + 1); owned {
 			emit(owner, append(slices.Clip(run.Path), Plane(owner)))
 		}
 	}

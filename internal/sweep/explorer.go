@@ -177,12 +177,11 @@ func (e *explorer) sift(run *facet.Run, suspects []int32) []survivor {
 	e.survivors = e.survivors[:0]
 	summed := int32(-1)
 	for _, crossed := range suspects {
-		cell, owned := survivor{crossed: crossed, owner: facet.OwnCell, cost: e.costs[crossed]}, true
-		if crossed > 0 {
-			if cell.owner, owned = run.Owner(int(crossed - 1)); !owned {
-				continue
-			}
+		owner, owned := run.Owner(int(crossed))
+		if !owned {
+			continue
 		}
+		cell := survivor{crossed: crossed, owner: owner, cost: e.costs[crossed]}
 		e.sides, e.work = e.sweeper.Sides(e.sides[:0], cell.owner), e.work+flatWork/4
 		for _, fixed := range run.Fixed {
 			if fixed.Level >= 0 && outside(fixed, e.sides) {

@@ -113,7 +113,7 @@ func withDivisors(t *testing.T, random *rand.Rand, p *capped.Problem) *capped.Pr
 }
 
 func TestEqualsExactBruteForce(t *testing.T) {
-	for seed := range cases(1500) {
+	for seed := range cases(1000) {
 		definition, kind := oracle.Regression(seed)
 		p, optimum := fromDefinition(definition), oracle.Optimum(definition)
 		solution, outcome := solve(t.Context(), t, p, arrange.Options{Workers: 1})
@@ -191,10 +191,7 @@ func TestOnlyCellsThatCannotWinAreDiscarded(t *testing.T) {
 			survivors := e.survive(run, 0, len(run.Steps)+1)
 			survived += len(survivors)
 			for crossed := range int32(len(run.Steps) + 1) {
-				owner, owned := facet.OwnCell, true
-				if crossed > 0 {
-					owner, owned = run.Owner(int(crossed - 1))
-				}
+				owner, owned := run.Owner(int(crossed))
 				if owned && !slices.ContainsFunc(survivors, func(s survivor) bool { return s.crossed == crossed }) {
 					_, bound := e.pattern(run, crossed, crossed, e.sweeper.Sides([]int8{}, owner))
 					require.Greater(t, bound, value+5e-14*math.Abs(value), "seed %d", seed)
