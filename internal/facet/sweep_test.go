@@ -19,6 +19,7 @@ var kinds = []struct {
 	{"signs", func(r *rand.Rand) float64 { return float64(r.IntN(3) - 1) }},
 	{"integers", func(r *rand.Rand) float64 { return float64(r.IntN(7) - 3) }},
 	{"decimals", func(r *rand.Rand) float64 { return float64(r.IntN(9)-4) / 10 }},
+	{"far decimals", func(r *rand.Rand) float64 { return float64(3000+r.IntN(4)) / 10 }},
 	{"standardized", func(r *rand.Rand) float64 { return (float64(r.IntN(3)) - 0.8) / 0.7 }},
 	{"ulps", func(r *rand.Rand) float64 { return float64(r.IntN(3)-1) * (1 + float64(r.IntN(3))*0x1p-52) }},
 	{"large integers", func(r *rand.Rand) float64 { return float64((r.IntN(3)-1)<<(6*r.IntN(5)) + r.IntN(2)) }},

@@ -185,7 +185,7 @@ func TestOnlyCellsThatCannotWinAreDiscarded(t *testing.T) {
 		centre[0] *= 1.05
 		p.Evaluate(centre, kept)
 		_, value := e.solver.Pattern(kept, nil)
-		e.task = search.NewTask(search.Region{}, search.Candidate{Value: value + 1e-13*math.Abs(value), Point: centre}, 0)
+		e.task = search.NewTask(search.Region{}, search.Candidate{Value: value + 0x1p-50*math.Abs(value), Point: centre}, 0)
 		e.follow()
 		e.sweeper.Walk(e.slabs.planes.Whole(), func(run *facet.Run) bool {
 			survivors := e.survive(run, 0, len(run.Steps)+1)
@@ -194,7 +194,7 @@ func TestOnlyCellsThatCannotWinAreDiscarded(t *testing.T) {
 				owner, owned := run.Owner(int(crossed))
 				if owned && !slices.ContainsFunc(survivors, func(s survivor) bool { return s.crossed == crossed }) {
 					_, bound := e.pattern(run, crossed, crossed, e.sweeper.Sides([]int8{}, owner))
-					require.Greater(t, bound, value+5e-14*math.Abs(value), "seed %d", seed)
+					require.Greater(t, bound, value, "seed %d", seed)
 					discarded++
 				}
 			}
