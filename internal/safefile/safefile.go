@@ -32,9 +32,6 @@ func Write(path string, write func(io.Writer) error, inputs ...string) error {
 	}
 	defer file.Discard()
 	if err := write(file); err != nil {
-		if failure := file.Flush(); failure != nil {
-			return file.failed(failure)
-		}
 		return err
 	}
 	return file.Commit()
@@ -52,7 +49,7 @@ func Create(path string, inputs ...string) (*File, error) {
 	if err := f.open(); err != nil {
 		return nil, f.failed(err)
 	}
-	f.Writer = bufio.NewWriterSize(f.file, 64<<10)
+	f.Writer = bufio.NewWriterSize(unbuffered{f}, 64<<10)
 	return f, nil
 }
 
@@ -128,11 +125,8 @@ func standardStream(info fs.FileInfo) *os.File {
 // Commit flushes and syncs the file, and gives it its name.
 func (f *File) Commit() error {
 	defer f.Discard()
-	if err := f.Flush(); err != nil {
-		return f.failed(err)
-	}
-	if f.target == "" {
-		return nil
+	if err := f.Flush(); err != nil || f.target == "" {
+		return err
 	}
 	if err := f.file.Sync(); err != nil {
 		return f.failed(err)
@@ -162,6 +156,16 @@ func (f *File) Discard() {
 	if f.target != "" {
 		os.Remove(f.file.Name())
 	}
+}
+
+type unbuffered struct{ f *File }
+
+func (u unbuffered) Write(p []byte) (int, error) {
+	n, err := u.f.file.Write(p)
+	if err != nil {
+		err = u.f.failed(err)
+	}
+	return n, err
 }
 
 // failed names the user's file in place of the temporary one.
