@@ -34,6 +34,8 @@ func FuzzTable(f *testing.F) {
 		f.Add([]byte(seed), uint8(0))
 		f.Add([]byte(seed), uint8(37*flags))
 	}
+	f.Add([]byte("NA\n"), uint8(1))
+	f.Add([]byte(strings.Repeat("\u00a0\n", 3)), uint8(1))
 	f.Fuzz(func(t *testing.T, data []byte, flags uint8) {
 		opts := table.Options{
 			Header:    []int{0, table.NoHeader, 1, 2}[flags&3],

@@ -78,7 +78,7 @@ func (r *rows) each(ctx context.Context, begin func(), visit func(cells [][]byte
 	if err := r.attach(ctx, s); err != nil {
 		return r.fail(err)
 	}
-	defer r.close()
+	defer func() { _ = r.close() }() // nothing was written
 	if err := r.layOut(); err != nil {
 		return r.fail(err)
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/arrange/arrange/internal/suggest"
 )
 
-// Table is a file's columns, without those that have neither a name nor a value.
+// Table is a file's columns, without the blank ones. It has a row and a column.
 type Table struct {
 	Name     string // of the input
 	Columns  []*Column
@@ -55,7 +55,10 @@ func Read(ctx context.Context, in Input, opts Options) (*Table, error) {
 			file.learn(&c.notation)
 		}
 	}
-	t.Columns = slices.DeleteFunc(t.Columns, func(c *Column) bool { return c.Kind == Empty && c.Name == "" })
+	t.Columns = slices.DeleteFunc(t.Columns, func(c *Column) bool { return c.Kind == Empty && c.Name == "" && !c.Marked })
+	if len(t.Columns) == 0 {
+		return nil, named(in, errEmpty)
+	}
 	t.Headless = r.header == nil
 	t.nameColumns(r)
 	for _, c := range t.Columns {

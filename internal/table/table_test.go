@@ -141,6 +141,7 @@ func TestLayouts(t *testing.T) {
 		{"no header, from zero", "0,1\n1,3\n2,5\n", "V1[0 1 2] V2[1 3 5]"},
 		{"no header, a gap first", "1,,3\n4,5,6\n7,8,9\n", "V1[1 4 7] V2[NaN 5 8] V3[3 6 9]"},
 		{"no header, all missing first", "NA,NA\n4,5\n7,8\n", "V1[NaN 4 7] V2[NaN 5 8]"},
+		{"no header, a column missing", "1,2,NA\n4,5,NA\n", `V1[1 4] V2[2 5] V3:empty["" ""]`},
 		{"no header, labels", "a,1\nb,2\nc,3\n", `V1:words["a" "b" "c"] V2[1 2 3]`},
 		{"no header, decimal commas", "1,5;2,5\n3,5;4\n", "V1[1.5 3.5] V2[2.5 4]"},
 		{"no header, title", "Data\n1,2,3\n4,5,6\n", "V1[1 4] V2[2 5] V3[3 6]"},
