@@ -5,6 +5,7 @@ import (
 
 	"github.com/golang/geo/r1"
 
+	"github.com/arrange/arrange/internal/simd/panel"
 	"github.com/arrange/arrange/internal/simd/softplus"
 )
 
@@ -66,33 +67,54 @@ func (Logistic) LeastCurve(lo, hi, curve []float64) {
 // Minorize implements Loss with the convex envelope of the capped loss: the
 // line from (Lo, Price) that touches ℓ, and ℓ from there on.
 func (Logistic) Minorize(rows *Minorants) {
-	var left, middle, right logisticValues
-	var pending touching
+	softplus.Eval(rows.At, rows.Value, rows.Slope, rows.Curve)
+	softplus.Decide(rows.Lo, rows.Hi, rows.At, rows.Price, rows.Value, rows.Slope, rows.Curve)
+	var open [2 * logisticBlock]int32
+	count := 0
 	for from := 0; from < len(rows.Lo); from += logisticBlock {
-		to := min(from+logisticBlock, len(rows.Lo))
-		los, his, ats, prices := rows.Lo[from:to], rows.Hi[from:to], rows.At[from:to], rows.Price[from:to]
-		value, slope, curve := rows.Value[from:to], rows.Slope[from:to], rows.Curve[from:to]
-		left.eval(los)
-		middle.eval(ats)
-		right.eval(his)
-		for k, lo := range los {
-			hi, at, price := his[k], ats[k], prices[k]
-			curve[k] = 0
-			switch {
-			case left.value[k]*(1+EvalError) < price: // kept throughout
-				value[k], slope[k] = logisticTangent(lo, at, at, price, middle.value[k], middle.slope[k])
-				curve[k] = min(left.curve[k], right.curve[k]) * (1 - EvalError)
-			case right.value[k]-float64(right.slope[k]*(hi-lo)) >= price: // the line would touch past Hi
-				value[k], slope[k] = chord(hi-lo, hi-at, price, right.value[k], -right.slope[k])
-				slope[k] = -slope[k]
-			case middle.value[k]-float64(middle.slope[k]*(at-lo)) < price: // it touches before At
-				value[k], slope[k] = logisticTangent(lo, at, at, price, middle.value[k], middle.slope[k])
-			default:
-				pending.add(from+k, lo, hi, price, right.value[k])
-			}
+		curves := rows.Curve[from:min(from+logisticBlock, len(rows.Lo))]
+		found := panel.Outside(open[count:], curves, 0, 1)
+		for k := range found {
+			open[count+k] += int32(from)
 		}
-		pending.settle(rows, &middle)
+		if count += found; count >= logisticBlock {
+			count -= logisticBlock
+			minorizeOpen(rows, open[count:count+logisticBlock])
+		}
 	}
+	if count > 0 {
+		minorizeOpen(rows, open[:count])
+	}
+}
+
+// minorizeOpen handles up to a block of rows that hold ℓ and ℓ′ at At.
+func minorizeOpen(rows *Minorants, open []int32) {
+	var los, his [logisticBlock]float64
+	var left, right logisticValues
+	var pending touching
+	for k, i := range open {
+		los[k], his[k] = rows.Lo[i], rows.Hi[i]
+	}
+	left.eval(los[:panel.Pad(len(open))])
+	right.eval(his[:panel.Pad(len(open))])
+	for k, i := range open {
+		lo, hi, at, price := los[k], his[k], rows.At[i], rows.Price[i]
+		value, slope, curve := rows.Value[i], rows.Slope[i], 0.0
+		switch {
+		case left.value[k]*(1+EvalError) < price: // kept throughout
+			value, slope = logisticTangent(lo, at, at, price, value, slope)
+			curve = min(left.curve[k], right.curve[k]) * (1 - EvalError)
+		case right.value[k]-float64(right.slope[k]*(hi-lo)) >= price: // the line would touch past Hi
+			value, slope = chord(hi-lo, hi-at, price, right.value[k], -right.slope[k])
+			slope = -slope
+		case value-float64(slope*(at-lo)) < price: // it touches before At
+			value, slope = logisticTangent(lo, at, at, price, value, slope)
+		default:
+			pending.add(int(i), lo, hi, price, right.value[k])
+		}
+		rows.Value[i], rows.Slope[i], rows.Curve[i] = value, slope, curve
+	}
+	pending.settle(rows, &left)
 }
 
 // logisticTangent returns the value at at, and the slope, of a line that is
@@ -137,7 +159,7 @@ func (p *touching) settle(rows *Minorants, at *logisticValues) {
 		for k, i := range p.row[:count] {
 			p.touch[k] = max(p.touch[k], rows.At[i])
 		}
-		at.eval(p.touch[:count])
+		at.eval(p.touch[:panel.Pad(count)])
 		p.count = 0
 		for k, i := range p.row[:count] {
 			lo, price, touch := rows.Lo[i], rows.Price[i], p.touch[k]

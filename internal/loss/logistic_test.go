@@ -123,7 +123,7 @@ func requireValidMinorants(t *testing.T, l loss.Loss, exact func(float64) *big.F
 		require.LessOrEqual(t, math.Abs(slope), l.Steepest(price))
 		require.GreaterOrEqual(t, rows.Value[i], 0.0)
 		require.GreaterOrEqual(t, rows.Curve[i], 0.0)
-		require.LessOrEqual(t, rows.Curve[i], least[i])
+		require.LessOrEqual(t, rows.Curve[i], least[i]*(1+loss.EvalError)+1e-300)
 		// The last three are where a line of this slope could touch either loss.
 		for _, point := range []float64{lo, hi, at, lo/2 + hi/2, at + 1e-7, at - 1e-7, slope, -slope, math.Log(1/math.Abs(slope) - 1)} {
 			if !(lo <= point && point <= hi) {

@@ -30,6 +30,9 @@ type explorer struct {
 	branchable int
 
 	task     *search.Task
+	cutoff   float64
+	judged   float64 // the incumbent's value when isExact was set
+	isExact  bool
 	path     []decision
 	forced   []bool
 	prices   []float64  // lower bounds on the price of none of the trimmed rows, the first, and so on
@@ -39,7 +42,7 @@ type explorer struct {
 }
 
 func newExplorer(p *capped.Problem, m *model, data *dualData) *explorer {
-	e := &explorer{problem: p, fit: newFit(m), dual: newDual(data), gram: newGram(p), forced: make([]bool, p.N()), prices: []float64{0}}
+	e := &explorer{problem: p, fit: newFit(m), dual: newDual(data), gram: newGram(p), forced: make([]bool, p.N()), prices: []float64{0}, judged: math.NaN()}
 	e.ranker = newRanker(&e.fit)
 	for row := range p.N() {
 		if !e.costless(row) {
@@ -57,6 +60,7 @@ func (e *explorer) Explore(task *search.Task) {
 	path, err := parseKey(nil, task.Region.Key, e.forced)
 	e.task, e.work, e.record = task, 0, record{on: task.Prove, bytes: e.record.bytes[:0]}
 	e.record.region(path)
+	e.setCutoff()
 	for _, step := range path {
 		e.push(step)
 	}
@@ -67,6 +71,18 @@ func (e *explorer) Explore(task *search.Task) {
 	}
 	task.Proof = append(task.Proof, e.record.bytes...)
 	e.popTo(0)
+}
+
+// setCutoff closes everything once the incumbent is as near to the floor of Q as
+// float64 coefficients can be. No relative gap could be reached there.
+func (e *explorer) setCutoff() {
+	best, p := e.task.Best(), e.problem
+	if best.Value != e.judged {
+		e.judged, e.isExact = best.Value, best.Point != nil && best.Value-p.Q.Floor <= p.Resolution(best.Point)/2
+	}
+	if e.cutoff = e.task.Cutoff(); e.isExact {
+		e.cutoff = min(e.cutoff, p.Q.Floor)
+	}
 }
 
 func (e *explorer) push(step decision) {
@@ -108,10 +124,10 @@ func (e *explorer) bound(at *node) float64 {
 	if e.problem.Keep > 0 && e.trimsLeft() < 0 {
 		return math.Inf(1)
 	}
-	return below(at.proved, e.price())
+	return max(at.proved, below(at.proved, e.price()))
 }
 
-func (e *explorer) closes(at *node) bool { return e.bound(at) >= e.task.Cutoff() }
+func (e *explorer) closes(at *node) bool { return e.bound(at) >= e.cutoff }
 
 // isPattern reports that no row is left to decide.
 func (e *explorer) isPattern() bool {
@@ -139,7 +155,7 @@ func (e *explorer) visit(level int, inherited float64, start []float64, share fl
 				e.fit.direction()
 			}
 			next = 0
-			e.rank(ranked, e.rowsWanted(&at), e.task.Cutoff()-e.bound(&at))
+			e.rank(ranked, e.rowsWanted(&at), e.cutoff-e.bound(&at))
 			e.work += e.problem.N() * (2 + e.fit.size()/2)
 		}
 		share /= 2
@@ -156,7 +172,7 @@ func (e *explorer) refit(at *node, start []float64, isRoot bool) {
 	if e.closes(at) {
 		return
 	}
-	tolerance := 0.01 * min(e.unit(), e.task.Cutoff()-e.bound(at))
+	tolerance := 0.01 * min(e.unit(), e.cutoff-e.bound(at))
 	if e.isPattern() || isRoot {
 		tolerance = 0
 	}
@@ -174,7 +190,7 @@ func (e *explorer) refit(at *node, start []float64, isRoot bool) {
 // unit returns the size of one row's part in the objective.
 func (e *explorer) unit() float64 {
 	if e.problem.Keep > 0 {
-		return math.Abs(e.task.Cutoff()) / float64(e.problem.Keep)
+		return math.Abs(e.cutoff) / float64(e.problem.Keep)
 	}
 	return e.fit.price
 }
@@ -186,6 +202,7 @@ func (e *explorer) offer(theta []float64) {
 	if p.Value(theta) < e.task.Best().Value {
 		point, value := p.NewSolver().Descend(theta, e.task.Stopped)
 		e.task.Offer(value, point)
+		e.setCutoff()
 	}
 }
 
@@ -213,7 +230,7 @@ func (e *explorer) ends(at *node, share float64, isRoot bool) bool {
 // deservesSlowProof reports that the estimate is past the cutoff: clearly so, if
 // a quick prover has all but succeeded, since a few more nodes are then cheaper.
 func (e *explorer) deservesSlowProof(at *node) bool {
-	cutoff := e.task.Cutoff()
+	cutoff := e.cutoff
 	if e.dual != nil || e.gram != nil {
 		cutoff += 0.05 * e.unit()
 	}
@@ -232,14 +249,14 @@ func (e *explorer) close(bound float64) {
 func (e *explorer) shouldDefer(bound float64) bool {
 	price := e.fit.price
 	return float64(e.work) >= e.task.Effort*turn || e.task.Stopped() ||
-		(price > 0 && bound >= e.task.Region.Bound+2*price && bound < e.task.Cutoff()-deepSlack*price)
+		(price > 0 && bound >= e.task.Region.Bound+2*price && bound < e.cutoff-deepSlack*price)
 }
 
 // rowsWanted returns how many rows a chain is likely to use.
 func (e *explorer) rowsWanted(at *node) int {
 	trims := float64(e.trimsLeft() + 1)
 	if e.problem.Keep == 0 {
-		trims = math.Ceil((e.task.Cutoff() - e.bound(at)) / e.fit.price)
+		trims = math.Ceil((e.cutoff - e.bound(at)) / e.fit.price)
 	}
 	if !(trims < guessedStarts) {
 		return guessedStarts
@@ -269,7 +286,7 @@ func (e *explorer) visitKept(level int, at *node, ranked *ranking, next int, sha
 		if k > 0 {
 			e.push(trim(row))
 			bound := e.bound(at)
-			if e.popTo(len(e.path) - 1); bound < e.task.Cutoff() {
+			if e.popTo(len(e.path) - 1); bound < e.cutoff {
 				break
 			}
 			e.task.Close(bound)

@@ -24,7 +24,7 @@ func below(a, b float64) float64 {
 // minimum is known to within tolerance. If it cannot be closed, the fit is left
 // factored at its point.
 func (e *explorer) solve(at *node, start []float64, tolerance float64) {
-	f, needed := &e.fit, e.task.Cutoff()-e.price()
+	f, needed := &e.fit, e.cutoff-e.price()
 	mark, last := e.record.mark(), false
 	for f.start(start); ; {
 		if e.work += e.stepCost(); e.dual != nil && f.objective-f.dualGap() >= needed && e.proveQuickly(at, mark, true) {

@@ -58,7 +58,7 @@ func AddOuter(m []float64, stride int, scale float64, u, v []float64) {
 }
 
 // Outside lists the indices of the t that are not in [lo, hi], NaN included, and
-// returns their number. The length of t is padded, and dst is at least as long.
+// returns their number. A padded length is quicker. Dst is at least as long as t.
 func Outside(dst []int32, t []float64, lo, hi float64) (count int) {
 	if dst = dst[:len(t)]; len(t)%4 == 0 && simd.Enabled {
 		return outsideAVX2(dst, t, lo, hi)

@@ -8,3 +8,8 @@ package softplus
 //
 //go:noescape
 func evalAVX2(t []float64, value []float64, slope []float64, curve []float64)
+
+// decideAVX2 is Decide for a multiple of four elements.
+//
+//go:noescape
+func decideAVX2(lo []float64, hi []float64, at []float64, price []float64, value []float64, slope []float64, curve []float64)

@@ -2,4 +2,7 @@
 
 package softplus
 
-func evalAVX2(_, _, _, _ []float64) { panic("softplus: no vector kernel in this build") }
+const absent = "softplus: no vector kernel in this build"
+
+func evalAVX2(_, _, _, _ []float64)            { panic(absent) }
+func decideAVX2(_, _, _, _, _, _, _ []float64) { panic(absent) }

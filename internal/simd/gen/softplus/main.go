@@ -1,5 +1,5 @@
-// Command softplus writes the AVX2 kernel of package softplus. It follows
-// softplus.At operation by operation.
+// Command softplus writes the AVX2 kernels of package softplus. They follow
+// their twins operation by operation.
 package main
 
 import (
@@ -86,12 +86,60 @@ func loop(name string, n Register, body func(at func(base Register) Mem)) {
 	JL(LabelRef(name))
 }
 
+func base(name string) Register { return Load(Param(name).Base(), GP64()) }
+
+func decide() {
+	const margin = 0x1p-48
+	TEXT("decideAVX2", NOSPLIT, "func(lo, hi, at, price, value, slope, curve []float64)")
+	Pragma("noescape")
+	Doc("decideAVX2 is Decide for a multiple of four elements.")
+	los, his, ats, prices := base("lo"), base("hi"), base("at"), base("price")
+	values, slopes, curves := base("value"), base("slope"), base("curve")
+	loop("rows", Load(Param("lo").Len(), GP64()), func(of func(Register) Mem) {
+		get := func(from Register) VecVirtual { return apply(VMOVUPD, of(from)) }
+		lo, hi, at, price, value, slope := get(los), get(his), get(ats), get(prices), get(values), get(slopes)
+		steep, left := apply(VMULPD, constant(1+2*margin), slope), apply(VSUBPD, at, lo)
+		top := apply(VADDPD, apply(VMULPD, left, steep), value)
+		lowered := apply(VSUBPD, apply(VMULPD, constant(4*margin), top), value)
+		bottom := apply(VSUBPD, at, hi)
+		VFMADD213PD(lowered, steep, bottom)
+		trimmed := apply(VCMPPD, greater, price, bottom)
+		VFMADD231PD(apply(VMULPD, constant(0.125), left), left, top)
+		kept := apply(VCMPPD, greater, apply(VMULPD, constant(1+4*margin), top), price)
+		VANDPD(apply(VCMPPD, greater, constant(1e-300), lowered), kept, kept)
+
+		sign := load(math.Copysign(0, -1))
+		near, far := apply(VANDNPD, at, sign), apply(VMAXPD, hi, apply(VXORPD, sign, lo))
+		fall := apply(VMULPD, apply(VMINPD, constant(4), apply(VADDPD, near, far)), apply(VSUBPD, near, far))
+		share := apply(VMAXPD, constant(0), apply(VSUBPD, apply(VMULPD, constant(1.0/64), fall), load(1)))
+		for range 4 {
+			VMULPD(share, share, share)
+		}
+		curve := apply(VMULPD, constant(1-4*margin), apply(VMULPD, of(curves), share))
+		put := func(to Register, ifTrimmed, ifKept, otherwise Op) {
+			VBLENDVPD(kept, ifKept, otherwise, otherwise)
+			VBLENDVPD(trimmed, ifTrimmed, otherwise, otherwise)
+			VMOVUPD(otherwise, of(to))
+		}
+		put(values, price, lowered, value)
+		put(slopes, constant(0), steep, slope)
+		put(curves, constant(0), curve, load(-1))
+	})
+	VZEROUPPER()
+	RET()
+}
+
 func main() {
 	ConstraintExpr("!purego")
+	eval()
+	decide()
+	Generate()
+}
+
+func eval() {
 	TEXT("evalAVX2", NOSPLIT, "func(t, value, slope, curve []float64)")
 	Pragma("noescape")
 	Doc("evalAVX2 is Eval for a multiple of four elements.")
-	base := func(name string) Register { return Load(Param(name).Base(), GP64()) }
 	ts, value, slope, curve := base("t"), base("value"), base("slope"), base("curve")
 	n := Load(Param("t").Len(), GP64())
 	// Two short loops overlap their iterations better than one long one.
@@ -112,5 +160,4 @@ func main() {
 	})
 	VZEROUPPER()
 	RET()
-	Generate()
 }
