@@ -14,7 +14,7 @@ import (
 // methods holds the checker of each search. It gets a valid problem, the header's
 // setup, and the bound claimed, which no leaf need be worked on beyond.
 var methods = map[string]func(ctx context.Context, p *Problem, setup []byte, claim float64) (*method, error){
-	// One line for each method.
+	"boxes":       beginBoxes,
 	"propagation": beginQP,
 	"rows":        beginRows,
 }

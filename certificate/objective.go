@@ -63,6 +63,9 @@ func (c *capped) objective(theta []float64) (value interval, resolution float64)
 // the last place. Large coefficients must not buy a large allowance, so no index
 // counts as moved by more than 2⁻⁴⁰ of the upper quartile of the responses.
 func (c *capped) resolution(theta []float64) float64 {
+	if c.isLogistic() {
+		return 0x1p-100 // no finite solution attains an infimum of 0
+	}
 	sizes := make([]float64, c.n)
 	for i, y := range c.offset {
 		sizes[i] = math.Abs(y)

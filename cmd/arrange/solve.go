@@ -88,6 +88,9 @@ func (f *outputFlags) solveAndPrint(ctx context.Context, con *console, in *loade
 		}
 		defer proof.Discard()
 		opts.Certificate = proof
+		if ctx, err = withRecipe(ctx, in.About.Recipe); err != nil {
+			return err
+		}
 	}
 	status := con.progress()
 	defer status.close()

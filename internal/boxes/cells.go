@@ -113,6 +113,7 @@ func (e *explorer) solveCells(n node, isLastChance bool) bool {
 	if !patterns.branch(groups, need, math.Inf(-1)) {
 		return false
 	}
+	patterns.recordCells()
 	e.task.Close(patterns.least)
 	return true
 }
@@ -148,6 +149,7 @@ type patternTree struct {
 	marks     []bool // the rows kept so far
 	allowance int
 	least     float64
+	patternRecord
 }
 
 // branch bounds every way of keeping rows of the groups: all of a group or none,
@@ -155,18 +157,24 @@ type patternTree struct {
 // all. It returns false if the allowance or the time runs out.
 func (t *patternTree) branch(groups [][]int, need int, bound float64) bool {
 	if bound >= t.task.Cutoff() {
+		t.recordBound()
 		t.least = min(t.least, bound)
 		return true
 	}
 	if len(groups) == 0 {
 		bound, isAllowed := t.solve(nil)
+		t.recordBound()
 		t.least = min(t.least, bound)
 		return isAllowed
 	}
 	group, rest := groups[0], groups[1:]
+	t.recordNode(patternBranch + group[0])
 	for count := range len(group) + 1 {
 		isWhole, next, isAllowed := count == 0 || count == len(group), bound, true
-		if t.problem.Keep == 0 && !isWhole || t.problem.Keep > 0 && (count > need || count+rowsIn(rest) < need) {
+		if t.problem.Keep == 0 && !isWhole {
+			continue
+		} else if t.problem.Keep > 0 && (count > need || count+rowsIn(rest) < need) {
+			t.recordNode(patternImpossible)
 			continue
 		}
 		for _, i := range group[:count] {
@@ -198,13 +206,15 @@ func (t *patternTree) solve(free [][]int) (bound float64, isAllowed bool) {
 	}
 	t.work += 8 * t.passWork(len(t.marks))
 	start := t.task.Best().Point
-	if bound = t.solver.Bound(t.marks, start); len(free) == 0 {
-		t.task.Cells++
+	if t.squared {
+		bound = t.solver.Bound(t.marks, start)
 	}
-	if len(free) == 0 && bound < t.task.Cutoff() {
-		var theta []float64
-		if theta, bound = t.solver.Pattern(t.marks, start); bound < t.task.Cutoff() {
-			t.polish(theta)
+	if !t.squared || (len(free) == 0 && bound < t.task.Cutoff()) {
+		t.theta, bound = t.solver.Pattern(t.marks, start)
+	}
+	if len(free) == 0 {
+		if t.task.Cells++; bound < t.task.Cutoff() {
+			t.polish(t.theta)
 		}
 	}
 	for _, group := range free {

@@ -143,7 +143,6 @@ func (e *explorer) visit(n node) {
 	case e.isFlat(n):
 		e.record(tagFlat)
 	case e.solveCells(n, side < 0):
-		e.record(tagCells)
 	case side < 0 && !e.task.Stopped():
 		e.closeWith(found.bound)
 	case side < 0:

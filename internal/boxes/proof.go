@@ -2,12 +2,14 @@ package boxes
 
 import (
 	"encoding/binary"
+	"math"
 
 	"github.com/arrange/arrange/internal/proof"
 )
 
 // A task's record is its box, as d+1 lower and d+1 upper ends, and then its subtree
-// in preorder. Each node is one of these tags and what follows it.
+// in preorder. Each node is one of these tags and what follows it, as
+// docs/certificates.md specifies.
 const (
 	// tagDeferred leaves the box to another record.
 	tagDeferred = iota
@@ -24,7 +26,7 @@ const (
 	tagSlopes
 	tagSpectral
 	tagRanges
-	// tagCells is a leaf bounded by its patterns, and tagFlat one in a valley.
+	// tagCells is a leaf bounded by the tree of patterns that follows, and tagFlat one in a valley.
 	tagCells
 	tagFlat
 )
@@ -69,18 +71,63 @@ func (e *explorer) recordWitness() {
 	if e.record(w.tag); !e.task.Prove || w.tag == tagFloor {
 		return
 	}
-	out := e.task.Proof
 	if w.tag != tagRanges {
-		out = proof.AppendFloats(out, w.guess...)
+		e.recordCoarse(w.guess, 1)
 	}
 	if w.tag == tagSpectral {
-		out = proof.AppendFloats(out, w.variance...)
+		e.recordCoarse(w.variance, 1)
 	}
-	for _, gamma := range w.gamma {
-		out = proof.AppendFloats(out, gamma*e.unit)
+	e.recordCoarse(w.gamma, e.unit)
+	if e.recordCoarse(w.point, 1); e.problem.Keep > 0 {
+		e.task.Proof = proof.AppendFloats(e.task.Proof, w.threshold*e.rootUnit)
 	}
-	if out = proof.AppendFloats(out, w.point...); e.problem.Keep > 0 {
-		out = proof.AppendFloats(out, w.threshold*e.rootUnit)
+}
+
+// recordCoarse writes the five bytes that coarse leaves of each number, with s last.
+func (e *explorer) recordCoarse(xs []float64, scale float64) {
+	write := func(x float64) {
+		out := binary.LittleEndian.AppendUint64(e.task.Proof, math.Float64bits(x*scale)>>24)
+		e.task.Proof = out[:len(out)-3]
 	}
-	e.task.Proof = out
+	s := e.axis[e.d]
+	for j, x := range xs {
+		if j != s {
+			write(x)
+		}
+	}
+	if s < e.d {
+		write(xs[s])
+	}
+}
+
+// The nodes of a tree of patterns.
+const (
+	patternBound = iota
+	patternImpossible
+	patternBranch // plus a row of the group
+)
+
+// patternRecord is a tree of patterns, which joins the task's record if it closes its box.
+type patternRecord struct {
+	nodes []byte
+	theta []float64 // the minimizer of the last pattern solved
+}
+
+func (t *patternTree) recordNode(node int) {
+	if t.task.Prove {
+		t.nodes = binary.AppendUvarint(t.nodes, uint64(node))
+	}
+}
+
+// recordBound ends a branch. The last pattern solved is that of the rows kept on it,
+// because a group is trimmed before it is kept.
+func (t *patternTree) recordBound() {
+	if t.recordNode(patternBound); t.task.Prove && !t.squared {
+		t.nodes = proof.AppendFloats(t.nodes, t.theta...)
+	}
+}
+
+func (t *patternTree) recordCells() {
+	t.record(tagCells)
+	t.task.Proof = append(t.task.Proof, t.nodes...)
 }

@@ -1,0 +1,273 @@
+package certificate
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+)
+
+// boxWitness steers the bound of a leaf. Each list has an entry for every free
+// coordinate, and any values give a valid bound.
+type boxWitness struct {
+	guess, variance []float64 // of x, for choosing the parabolas; no variance means the envelope
+	gamma, point    []float64 // for the minimum of their sum
+	price           float64   // with keep
+}
+
+// witness reads numbers that are cut to their five leading bytes.
+func (b *boxChecker) witness(kind int) (w boxWitness) {
+	list := func(lo, hi float64) []float64 {
+		xs := make([]float64, len(b.free))
+		for j := range xs {
+			var word [8]byte
+			copy(word[3:], b.in.bytes(5))
+			xs[j] = clamp(math.Float64frombits(binary.LittleEndian.Uint64(word[:])), lo, hi)
+		}
+		return xs
+	}
+	if kind != boxRanges {
+		w.guess = list(-1, 1)
+	}
+	if kind == boxSpectral {
+		w.variance = list(0, 2)
+	}
+	w.gamma, w.point = list(0, math.MaxFloat64), list(-1, 1)
+	if b.keep > 0 {
+		edge := b.in.float()
+		w.price = min(edge*edge/2, math.MaxFloat64)
+	}
+	return w
+}
+
+// boxModel is a form in x that, less slack, is below some function on the box.
+type boxModel struct {
+	form  [][]float64
+	slack float64
+}
+
+// ranges bounds the box by the least that q, and each row, can be on its own.
+func (b *boxChecker) ranges(w boxWitness) float64 {
+	if !b.isLogistic() {
+		return math.Inf(-1)
+	}
+	q, _ := b.quadraticModel() // a ridge has no offset
+	total := sum{hi: max(0, q.least(w))}
+	for i, price := range b.price {
+		if t := b.indexRange(i); t.hi < 700 {
+			total.add(min(price, nearly(logisticLoss(t.hi)).lo))
+		}
+	}
+	return total.enclosure().lo
+}
+
+// parabolas bounds the box by one parabola for each row. In a cone that needs a loss
+// that cannot fall when its index is multiplied by c ≥ 1.
+func (b *boxChecker) parabolas(w boxWitness) float64 {
+	if b.in.bad || (b.isLogistic() && b.box.isCone()) || (w.variance != nil && !b.isSquared()) {
+		return math.Inf(-1)
+	}
+	q, offset := b.quadraticModel()
+	rows := b.rowModel(w)
+	for j := range q.form {
+		for k := range q.form[j] {
+			q.form[j][k] += rows.form[j][k]
+		}
+	}
+	q.slack += rows.slack
+	bound := addDown(offset, q.least(w))
+	if bound < b.claim { // rounding may have drowned q
+		return max(bound, addDown(b.least, rows.least(w)))
+	}
+	return bound
+}
+
+// quadraticModel returns a model of q − offset. In a cone q − least, which is not
+// negative, is a form in u over s², and so it is at least that form.
+func (b *boxChecker) quadraticModel() (m boxModel, offset float64) {
+	if b.box.isCone() {
+		offset = b.least
+	}
+	last, slopes := len(b.free), make([]float64, b.axes+1)
+	m.form = newForm[float64](last + 1)
+	entry := func(j, k int) sum {
+		s := b.quadratic[max(j, k)][min(j, k)]
+		if j == b.axes && k == b.axes {
+			s.addProduct(-2, offset)
+		}
+		return s
+	}
+	for j := range slopes {
+		for k := range slopes {
+			// The sums, the scaling and the box's own rounding err by (2·axes+12)·2⁻⁵³.
+			s := entry(j, k)
+			doubt := eps*s.drift + float64(b.axes+8)*eps*math.Abs(s.value()) + tiny
+			m.slack += doubt*(math.Abs(b.centre[j])+b.half[j]+0x1p-60)*(math.Abs(b.centre[k])+b.half[k]+0x1p-60) + b.haze
+			slopes[j] += s.value() * b.centre[k]
+		}
+		m.form[last][last] += slopes[j] * b.centre[j]
+	}
+	for j, axis := range b.free {
+		m.form[last][j] = slopes[axis] * b.half[axis]
+		for k, other := range b.free[:j+1] {
+			m.form[j][k] = entry(axis, other).value() * b.half[axis] * b.half[other]
+		}
+	}
+	return m, offset
+}
+
+// boxBlock is the number of rows that are added up in plain floats.
+const boxBlock = 128
+
+// rowModel returns a model of the rows' cost. For any price, the keep smallest losses
+// add up to at least Σ min{loss, price} − (n − keep)·price.
+func (b *boxChecker) rowModel(w boxWitness) boxModel {
+	last := len(b.free)
+	m, total, steps := boxModel{form: newForm[float64](last + 1)}, newForm[sum](last+1), make([]float64, last)
+	price, edge, size, drift := w.price, b.edgeOf(w.price), 0.0, 0.0
+	if b.keep > 0 {
+		total[last][last].addProduct(-2*float64(b.n-b.keep), price)
+	}
+	for from := 0; from < b.n; from += boxBlock {
+		value, gradient := 0.0, m.form[last][:last]
+		for i := from; i < min(from+boxBlock, b.n); i++ {
+			if b.keep == 0 {
+				if price = b.price[i]; b.edge != nil {
+					edge = b.edge[i]
+				}
+			}
+			entries := b.entriesOf(i)
+			mid, radius, noise := b.span(entries)
+			if !b.isPriced(i) || !isFinite(math.Abs(mid)+radius) {
+				continue // no row costs less than 0
+			} else if !b.isLogistic() && math.Abs(mid)-radius >= edge {
+				value, size = value+price, size+price
+				continue
+			}
+			for j, axis := range b.free {
+				steps[j] = entries[axis] * b.half[axis]
+			}
+			p := parabola{touch: mid, height: mid * mid / 2, slope: mid, curve: 1}
+			if b.isLogistic() || math.Abs(mid)+radius > min(edge, b.knee) {
+				p = b.choose(w, steps, mid, radius, price, edge)
+			}
+			// The index is within noise of mid + Σ stepⱼ·xⱼ, and the parabola is no steeper than this.
+			e := mid - p.touch
+			reach := math.Abs(e) + radius
+			steepness := math.Abs(p.slope) + math.Abs(p.curve)*reach + tiny
+			if !isFinite(p.height + steepness*reach) {
+				continue
+			}
+			value, size, drift = value+(p.height+p.rise(e)), size+math.Abs(p.height)+steepness*reach, drift+steepness*noise
+			addMultiple(gradient, p.slope+p.curve*e, steps)
+			for j := 0; j < last && p.curve != 0; j++ {
+				addMultiple(m.form[j], p.curve*steps[j], steps)
+			}
+		}
+		m.form[last][last] = 2 * value
+		for j, row := range m.form {
+			for k, x := range row {
+				total[j][k].add(x)
+			}
+			clear(row)
+		}
+	}
+	// Each term errs by boxBlock·2⁻⁵³ in its sum, and by under 32·2⁻⁵³ before it.
+	m.slack = (boxBlock+40)*eps/2*size + 1.25*drift + 0x1p-900
+	for j, row := range total {
+		for k, s := range row {
+			m.form[j][k], m.slack = s.value(), m.slack+eps*(math.Abs(s.value())+2*s.drift)
+		}
+	}
+	return m
+}
+
+func addMultiple(dst []float64, factor float64, src []float64) {
+	for k, x := range src[:len(dst)] {
+		dst[k] += factor * x
+	}
+}
+
+// choose returns a parabola below a row that is not quadratic throughout its range.
+func (b *boxChecker) choose(w boxWitness, steps []float64, mid, radius, price, edge float64) parabola {
+	lo, hi, at := mid-radius, mid+radius, mid
+	for j, step := range steps {
+		at += step * w.guess[j]
+	}
+	var p parabola
+	switch {
+	case w.variance != nil: // in units of the edge, and mirrored so that mid ≥ 0
+		unit, variance := math.Copysign(edge, mid), 0.0
+		inverse := 1 / unit
+		for j, step := range steps {
+			variance += (step * inverse) * (step * inverse) * w.variance[j]
+		}
+		p = spectral(min(lo*inverse, hi*inverse), max(lo*inverse, hi*inverse), at*inverse, variance)
+		return b.lower(parabola{touch: p.touch * unit, slope: p.slope * unit, curve: p.curve}, lo, hi, price)
+	case b.isLogistic():
+		p = b.logisticEnvelope(lo, hi, at, price)
+	default:
+		p = b.envelope(lo, hi, at, price)
+	}
+	if p = b.lower(p, lo, hi, price); !(p.height+p.rise(at-p.touch) > 0) {
+		return parabola{touch: mid}
+	}
+	return p
+}
+
+// least returns a lower bound on the model over [−1, 1]ᵈ. Adding ½Σ Γⱼ(xⱼ² − 1) only lowers
+// it there. Once that makes it convex, it is above its tangent plane at any point.
+//
+// The sums err by (5d+6)·2⁻⁵³ of the size. A Cholesky factor is exact for a matrix within
+// (d+2)·2⁻⁵³·√(AⱼⱼAₖₖ) of A, which on a step of 2 in each coordinate loses 2d(d+2)·2⁻⁵³·trace A.
+func (m boxModel) least(w boxWitness) float64 {
+	d, gamma := len(w.gamma), slices.Clone(w.gamma)
+	trace := 0x1p-840
+	for j := range d {
+		trace += math.Abs(m.form[j][j]) + gamma[j]
+	}
+	for raise := eps * trace; !isConvex(m.form, gamma); raise *= 2 {
+		if !isFinite(raise) {
+			return math.Inf(-1)
+		}
+		for j := range gamma {
+			gamma[j] = w.gamma[j] + raise
+		}
+	}
+	bound := m.form[d][d] / 2
+	size := math.Abs(bound)
+	for j, x := range w.point {
+		bend := gamma[j] * x
+		for k, y := range w.point {
+			bend, size = bend+m.form[max(j, k)][min(j, k)]*y, size+math.Abs(m.form[max(j, k)][min(j, k)])
+		}
+		bound -= x*bend/2 + gamma[j]/2 + math.Abs(m.form[d][j]+bend)
+		size += 2*gamma[j] + math.Abs(m.form[d][j])
+	}
+	if bound -= float64((d+4)*(d+4))*eps*size + m.slack + 0x1p-900; !isFinite(bound) {
+		return math.Inf(-1)
+	}
+	return down(bound)
+}
+
+// isConvex reports that the form's Hessian plus Γ has a Cholesky factor in floats.
+func isConvex(form [][]float64, gamma []float64) bool {
+	d := len(gamma)
+	factor := make([]float64, d*d)
+	for j := range d {
+		for k := range j + 1 {
+			x := form[j][k]
+			if k == j {
+				x += gamma[j]
+			}
+			for i := range k {
+				x -= factor[j*d+i] * factor[k*d+i]
+			}
+			if k < j {
+				factor[j*d+k] = x / factor[k*d+k]
+			} else if factor[j*d+j] = math.Sqrt(x); !(x > 0x1p-900 && isFinite(x)) {
+				return false
+			}
+		}
+	}
+	return true
+}

@@ -1,0 +1,127 @@
+package certificate
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// The nodes of a tree of patterns.
+const (
+	cellsBound      = iota
+	cellsImpossible // with keep: too many rows are kept, or trimmed
+	cellsBranch     // plus the row
+)
+
+// boxPattern says which rows are kept at some points of a box. The others pay, and
+// may also be known to be trimmed.
+type boxPattern struct {
+	kept, trimmed, branched []bool
+	// paid is at most the cost of a row that is not kept, and at most the cost less
+	// the loss of one that is.
+	paid []float64
+}
+
+// cells bounds the box by the patterns of the rows that it leaves undecided.
+func (b *boxChecker) cells(ctx context.Context) float64 {
+	p := boxPattern{kept: make([]bool, b.n), trimmed: make([]bool, b.n), branched: make([]bool, b.n), paid: make([]float64, b.n)}
+	lows, highs := make([]float64, b.n), make([]float64, b.n)
+	for i := range b.n {
+		t := b.indexRange(i)
+		if b.keep > 0 {
+			lows[i], highs[i] = t.abs().lo, t.abs().hi
+		} else if b.isPriced(i) {
+			// A loss that passes its price by a hair counts as kept, less the hair.
+			loss, price := b.loss(t), b.price[i]
+			if p.kept[i], p.paid[i] = loss.hi <= price*(1+0x1p-40), min(loss.lo, price); p.kept[i] {
+				p.paid[i] = min(0, addDown(price, -loss.hi))
+			}
+		}
+	}
+	if b.keep > 0 {
+		// A row is kept if it is below all but keep rows, and trimmed if keep are below it.
+		next, last := append(slices.Sorted(slices.Values(lows)), math.Inf(1))[b.keep], slices.Sorted(slices.Values(highs))[b.keep-1]
+		for i := range b.n {
+			p.kept[i], p.trimmed[i] = highs[i] < next, lows[i] > last
+		}
+	}
+	return b.patterns(ctx, &p)
+}
+
+// patterns checks a subtree of patterns. It gives up at the first leaf that falls short.
+func (b *boxChecker) patterns(ctx context.Context, p *boxPattern) float64 {
+	node := b.in.below(cellsBranch + b.n)
+	switch {
+	case b.in.bad || ctx.Err() != nil:
+		return math.Inf(-1)
+	case node == cellsBound:
+		return b.pattern(ctx, p)
+	case node == cellsImpossible && b.keep > 0 && (countTrue(p.kept) > b.keep || countTrue(p.trimmed) > b.n-b.keep):
+		return math.Inf(1)
+	case node == cellsImpossible || p.branched[node-cellsBranch]:
+		return math.Inf(-1)
+	}
+	// Rows with one loss are all kept or all trimmed. With keep any number of them can
+	// be kept, and it does not matter which.
+	var group []int
+	for i := range b.n {
+		if b.sameLoss(i, node-cellsBranch) {
+			group = append(group, i)
+		}
+	}
+	row, stride, bound := group[0], len(group), math.Inf(1)
+	if b.keep > 0 {
+		stride = 1
+	}
+	wasKept, wasTrimmed, wasPaid := p.kept[row], p.trimmed[row], p.paid[row] // alike for the group
+	for count := 0; count <= len(group) && bound >= b.claim; count += stride {
+		for k, i := range group {
+			if p.kept[i], p.trimmed[i], p.branched[i], p.paid[i] = k < count, k >= count, true, 0; b.keep == 0 && k >= count {
+				p.paid[i] = b.price[i]
+			}
+		}
+		bound = min(bound, b.patterns(ctx, p))
+	}
+	for _, i := range group {
+		p.kept[i], p.trimmed[i], p.branched[i], p.paid[i] = wasKept, wasTrimmed, false, wasPaid
+	}
+	return bound
+}
+
+// pattern returns what the rows pay, plus the least that q and the kept losses can be anywhere.
+func (b *boxChecker) pattern(ctx context.Context, p *boxPattern) float64 {
+	var total sum
+	for _, paid := range p.paid {
+		total.add(paid)
+	}
+	var theta []float64
+	if !b.isSquared() {
+		theta = b.in.floats(b.d)
+	}
+	paid := total.enclosure().lo
+	switch bound := addDown(paid, b.least); {
+	case bound >= b.claim || b.in.bad:
+		return bound
+	case b.isSquared():
+		return addDown(paid, b.squares(ctx, p.kept))
+	}
+	return addDown(paid, b.minimizer(ctx, p.kept, theta))
+}
+
+// sameLoss reports that two rows have one capped loss, as functions of θ.
+func (c *capped) sameLoss(a, b int) bool {
+	isMultiple := func(sign float64) bool {
+		return c.offset[a] == sign*c.offset[b] && !slices.ContainsFunc(c.cols, func(col []float64) bool { return col[a] != sign*col[b] })
+	}
+	return (c.divisor == nil || c.divisor[a] == c.divisor[b]) && (c.keep > 0 || c.price[a] == c.price[b]) &&
+		(isMultiple(1) || (c.isSquared() && isMultiple(-1)))
+}
+
+func countTrue(marks []bool) (count int) {
+	for _, mark := range marks {
+		if mark {
+			count++
+		}
+	}
+	return count
+}

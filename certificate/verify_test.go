@@ -1,0 +1,165 @@
+package certificate_test
+
+import (
+	"context"
+	"fmt"
+	"go/build"
+	"math"
+	"math/big"
+	"os"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/arrange/arrange"
+	"github.com/arrange/arrange/certificate"
+	"github.com/arrange/arrange/internal/oracle"
+)
+
+func TestCheckerIsPlainGoOnTheStandardLibrary(t *testing.T) {
+	everyFile := build.Default
+	everyFile.UseAllFiles, everyFile.CgoEnabled = true, true
+	pkg, err := everyFile.ImportDir(".", 0)
+	require.NoError(t, err)
+	require.NotEmpty(t, pkg.Imports)
+	for _, path := range pkg.Imports {
+		first, _, _ := strings.Cut(path, "/")
+		assert.False(t, strings.Contains(first, ".") || path == "unsafe" || path == "C", "it imports %s", path)
+	}
+	assert.Empty(t, pkg.SFiles)
+	assert.Empty(t, pkg.SysoFiles)
+}
+
+// eachCase runs a check on count seeds of every kind. ARRANGE_SEEDS multiplies them.
+func eachCase(t *testing.T, count int, check func(t *testing.T, kind string, seed int)) {
+	if factor, err := strconv.Atoi(os.Getenv("ARRANGE_SEEDS")); err == nil {
+		count *= factor
+	} else if testing.Short() {
+		count = max(1, count/10)
+	}
+	for _, kind := range kinds {
+		t.Run(kind, func(t *testing.T) {
+			t.Parallel()
+			for seed := range count {
+				t.Run(strconv.Itoa(seed), func(t *testing.T) { check(t, kind, seed) })
+			}
+		})
+	}
+}
+
+// requireProof checks that a search's certificate proves what the search said.
+func requireProof(ctx context.Context, t *testing.T, p *certificate.Problem, opts arrange.Options) certificate.Result {
+	t.Helper()
+	file, solved := prove(ctx, t, p, opts)
+	proved, err := verify(t, file, p)
+	where := fmt.Sprintf("the search said %+v, and the checker %+v", solved.Outcome, proved)
+	require.NoError(t, err, where)
+	require.Equal(t, append([]float64{}, solved.Solution...), append([]float64{}, proved.Solution...))
+	size := max(math.Abs(solved.Objective), math.Abs(solved.LowerBound))
+	require.InDelta(t, solved.Objective, proved.Objective, 1e-12*size+1e-25, where)
+	require.GreaterOrEqual(t, proved.LowerBound, solved.LowerBound-3e-10*size-1e-3*(solved.Objective-solved.LowerBound)-1e-200, where)
+	if solved.Status == arrange.Optimal && opts.Gap == 0 {
+		require.True(t, proved.Optimal, where)
+	}
+	return proved
+}
+
+func TestAwkwardProblemsVerify(t *testing.T) {
+	eachCase(t, 120, func(t *testing.T, kind string, seed int) {
+		p := awkward(kind, seed)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		proved := requireProof(ctx, t, p, arrange.Options{SkipHeuristic: seed/12%2 == 1, Workers: 1})
+		if kind != "huber" && kind != "logistic" {
+			require.LessOrEqual(t, new(big.Rat).SetFloat64(proved.LowerBound).Cmp(oracle.Optimum(p)), 0)
+		}
+	})
+}
+
+func TestOrdinaryProblemsVerify(t *testing.T) {
+	eachCase(t, 9, func(t *testing.T, kind string, seed int) {
+		n, d := []int{30, 120, 1500}[seed%3], 1+seed/3%3
+		if n > 1000 {
+			d = 1 + d/3
+		}
+		proved := requireProof(t.Context(), t, ordinary(kind, n, d, seed), arrange.Options{SkipHeuristic: seed%4 == 3})
+		require.True(t, proved.Optimal)
+	})
+}
+
+func TestUnitsDoNotMatter(t *testing.T) {
+	for _, kind := range []string{"lts", "keep", "huber"} {
+		for _, unit := range []float64{1e-100, 1e100} {
+			p := ordinary(kind, 30, 2, 0)
+			for i := range p.Y {
+				p.Y[i] *= unit
+			}
+			for i := range p.Lambda {
+				p.Lambda[i] *= unit * unit
+			}
+			p.Delta *= unit
+			t.Run(fmt.Sprint(kind, unit), func(t *testing.T) {
+				ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+				defer cancel()
+				t.Log(requireProof(ctx, t, p, arrange.Options{}))
+			})
+		}
+	}
+}
+
+func TestOneHugeNumberVerifies(t *testing.T) {
+	for _, kind := range []string{"lts", "keep", "huber"} {
+		for _, huge := range []float64{1e30, 1e150, 1e300} {
+			for _, inResponse := range []bool{false, true} {
+				t.Run(fmt.Sprint(kind, huge, inResponse), func(t *testing.T) {
+					p := ordinary(kind, 20, 2, 0)
+					if inResponse {
+						p.Y[3] = huge
+					} else {
+						p.X[0][3] = huge
+					}
+					ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+					defer cancel()
+					requireProof(ctx, t, p, arrange.Options{})
+				})
+			}
+		}
+	}
+}
+
+func TestStoppedSearchCertifiesItsBound(t *testing.T) {
+	eachCase(t, 3, func(t *testing.T, kind string, seed int) {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Duration(seed%3)*20*time.Millisecond)
+		defer cancel()
+		p := ordinary(kind, 100, 16, seed)
+		for i := range p.Lambda {
+			p.Lambda[i] /= 5
+		}
+		proved := requireProof(ctx, t, p, arrange.Options{SkipHeuristic: true})
+		require.False(t, proved.Optimal)
+		require.Less(t, proved.LowerBound, proved.Objective)
+	})
+}
+
+func TestLooseGapIsProvedAsABound(t *testing.T) {
+	eachCase(t, 1, func(t *testing.T, kind string, seed int) {
+		proved := requireProof(t.Context(), t, ordinary(kind, 60, 3, seed), arrange.Options{Gap: 0.1})
+		require.False(t, proved.Optimal)
+		require.LessOrEqual(t, proved.Gap, 0.1)
+	})
+}
+
+func TestVerifyHonoursItsContext(t *testing.T) {
+	p := ordinary("lts", 30, 2, 0)
+	file, _ := prove(t.Context(), t, p, arrange.Options{})
+	c, err := certificate.Open(t.Context(), strings.NewReader(string(file)))
+	require.NoError(t, err)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	_, err = c.Verify(ctx, p)
+	require.ErrorIs(t, err, context.Canceled)
+}
