@@ -11,9 +11,6 @@ import (
 	"github.com/arrange/arrange/internal/safefile"
 )
 
-// reportWriter writes the page of -report.
-var reportWriter func(io.Writer, *fitted) error
-
 // outputFlags say where a result goes.
 type outputFlags struct {
 	json         bool

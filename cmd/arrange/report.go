@@ -32,5 +32,3 @@ func writeReport(w io.Writer, fit *fitted) error {
 	// A search that was stopped gets its page too, so the search's context is not used.
 	return report.Write(context.Background(), w, run)
 }
-
-func init() { reportWriter = writeReport }

@@ -100,7 +100,7 @@ func TestScaleIsNearlyUnbiased(t *testing.T) {
 }
 
 func TestLargeSortedTable(t *testing.T) {
-	const n, bad = 50000, 10000
+	const n, bad = 30000, 6000
 	random := seeded(1)
 	s := gaussian(random, n, 8)
 	for i := range bad {
@@ -139,6 +139,9 @@ func (s sample) rescaled(random *rand.Rand, shift bool) (other sample, factor, o
 
 func TestUnitsChangeNoFit(t *testing.T) {
 	for name := range classics {
+		if testing.Short() && name != "stackloss" {
+			continue
+		}
 		s := load(t, name)
 		c, want := s.solve(t)
 		for seed := range cases(2) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/arrange/arrange"
+	"github.com/arrange/arrange/internal/phrase"
 )
 
 // mostLines are drawn, which are those nearest to the solution.
@@ -127,7 +128,7 @@ func (s *slabs) figure(status arrange.Status) figure {
 	}
 	f.Legend = append(s.legend, key{"cell", cellName})
 	if len(nearest) > mostLines && nearest[mostLines].distance < radius {
-		f.Caption += " Only the " + count(mostLines) + " nearest lines are drawn."
+		f.Caption += " Only the " + phrase.Grouped(mostLines) + " nearest lines are drawn."
 	}
 
 	// Among many rows the cell is so small that its coordinates would all look alike.

@@ -1,5 +1,7 @@
 package report
 
+import "github.com/arrange/arrange/internal/phrase"
+
 // cloud is a point per row.
 type cloud struct {
 	x, y   []float64
@@ -50,7 +52,7 @@ func (d cloud) draw(c *chart) (remark string) {
 		remark = " Strong dots are a sample of the rows; pale ones show where the others lie."
 	}
 	if outside > 0 {
-		remark += " Far off the chart, and marked ▲ on its edge: " + counted(outside, "row") + "."
+		remark += " Far off the chart, and marked ▲ on its edge: " + phrase.Counted(outside, "row") + "."
 	}
 	return remark
 }

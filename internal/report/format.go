@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/arrange/arrange/internal/phrase"
 )
 
 // number prints a value to a few significant digits.
@@ -16,8 +18,12 @@ func number(value float64, digits int) string {
 	case value == 0:
 		return "0"
 	}
-	return minus(strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-").Replace(strconv.FormatFloat(value, 'g', digits, 64)))
+	return typeset(phrase.Digits(value, digits))
 }
+
+var exponents = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")
+
+func typeset(text string) string { return minus(exponents.Replace(text)) }
 
 func minus(text string) string { return strings.ReplaceAll(text, "-", "−") }
 
@@ -26,27 +32,10 @@ const objectiveDigits = 10
 
 // roundedDown prints a lower bound so that it is still one.
 func roundedDown(bound float64) string {
-	printed, _ := strconv.ParseFloat(strconv.FormatFloat(bound, 'e', objectiveDigits-1, 64), 64)
-	if printed > bound {
-		printed -= math.Pow(10, math.Floor(math.Log10(math.Abs(bound)))-objectiveDigits+1)
+	if bound == 0 || !finite(bound) {
+		return number(bound, 1)
 	}
-	return number(printed, objectiveDigits)
-}
-
-// count prints a whole number with its thousands grouped.
-func count[T int | int64](n T) string {
-	text := strconv.FormatInt(int64(n), 10)
-	for at := len(text) - 3; at > 0; at -= 3 {
-		text = text[:at] + "," + text[at:]
-	}
-	return text
-}
-
-func counted[T int | int64](n T, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return count(n) + " " + noun + "s"
+	return typeset(phrase.DigitsBelow(bound, objectiveDigits))
 }
 
 func share(fraction float64) string {
@@ -63,5 +52,5 @@ func duration(seconds float64) string {
 	case seconds < 999:
 		return number(seconds, 3) + " s"
 	}
-	return count(int64(math.Round(seconds/60))) + " min"
+	return phrase.Grouped(int64(math.Round(seconds/60))) + " min"
 }

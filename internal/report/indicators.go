@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/arrange/arrange/internal/phrase"
 )
 
 // addIndicators describes a solution of the bipartite model or the general one.
@@ -11,7 +13,7 @@ import (
 func (p *page) addIndicators(run Run) *slabs {
 	problem, on := run.Problem, run.marked()
 	y, x := run.Solution[:len(problem.B)], run.Solution[len(problem.B):]
-	p.Facts = slices.Insert(p.Facts, 0, fact{"Indicators on", count(len(run.Trimmed)), "of " + count(len(x))})
+	p.Facts = slices.Insert(p.Facts, 0, fact{"Indicators on", phrase.Grouped(len(run.Trimmed)), "of " + phrase.Grouped(len(x))})
 
 	if len(y) > 0 {
 		p.Lead = table{Title: "Continuous variables", Header: []string{"Variable", "Value"}}
@@ -19,7 +21,7 @@ func (p *page) addIndicators(run Run) *slabs {
 			p.Lead.Rows = append(p.Lead.Rows, []string{fmt.Sprintf("y[%d]", j), number(value, 8)})
 		}
 		if len(y) > mostCoefficients {
-			p.Lead.Caption = "The first " + count(mostCoefficients) + " of " + count(len(y)) + "; -json prints them all."
+			p.Lead.Caption = "The first " + phrase.Grouped(mostCoefficients) + " of " + phrase.Grouped(len(y)) + "; -json prints them all."
 		}
 	}
 
@@ -29,7 +31,7 @@ func (p *page) addIndicators(run Run) *slabs {
 	case len(listed) == 0:
 		p.Tail.Caption = "None is on, so every x is 0."
 	case len(listed) < len(run.Trimmed):
-		p.Tail.Caption = "The " + count(len(listed)) + " largest of " + count(len(run.Trimmed)) + "; -json prints them all. Indices count from 0."
+		p.Tail.Caption = "The " + phrase.Grouped(len(listed)) + " largest of " + phrase.Grouped(len(run.Trimmed)) + "; -json prints them all. Indices count from 0."
 	default:
 		slices.Sort(listed)
 	}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/arrange/arrange/certificate"
+	"github.com/arrange/arrange/internal/phrase"
 )
 
 // The tables are cut off at these lengths.
@@ -32,9 +33,9 @@ func (p *page) addRegression(ctx context.Context, run Run) *slabs {
 	r := newRegression(ctx, run)
 	n, detail := len(r.fitted), ""
 	if run.Skipped > 0 {
-		detail = "; " + count(run.Skipped) + " more skipped"
+		detail = "; " + phrase.Grouped(run.Skipped) + " more skipped"
 	}
-	p.Facts = slices.Insert(p.Facts, 0, fact{"Trimmed", count(len(run.Trimmed)), "of " + counted(n, "row") + detail})
+	p.Facts = slices.Insert(p.Facts, 0, fact{"Trimmed", phrase.Grouped(len(run.Trimmed)), "of " + phrase.Counted(n, "row") + detail})
 	p.Lead, p.Tail = r.coefficientTable(), r.trimmedTable()
 	p.Figures = append(p.Figures, r.dataFigure(), r.leverageFigure(ctx))
 	if len(run.Solution) != 2 {
@@ -138,7 +139,7 @@ func (r *regression) coefficientTable() table {
 		add(r.column(j), j)
 	}
 	if slopes > mostCoefficients {
-		t.Caption += " Only the first " + count(mostCoefficients) + " of " + count(slopes) + " slopes are listed; -json prints them all."
+		t.Caption += " Only the first " + phrase.Grouped(mostCoefficients) + " of " + phrase.Grouped(slopes) + " slopes are listed; -json prints them all."
 	}
 	return t
 }
@@ -154,7 +155,7 @@ func (r *regression) trimmedTable() table {
 		t.Caption = "No row was trimmed."
 	case len(r.Trimmed) > len(listed):
 		listed = r.worst
-		t.Caption = "The " + count(len(listed)) + " of " + count(len(r.Trimmed)) + " that fit worst. The flag -rows writes them all to a file."
+		t.Caption = "The " + phrase.Grouped(len(listed)) + " of " + phrase.Grouped(len(r.Trimmed)) + " that fit worst. The flag -rows writes them all to a file."
 	}
 	for _, i := range listed {
 		name, y := r.rowNumber(i), r.Problem.Y[i]

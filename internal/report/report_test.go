@@ -187,7 +187,11 @@ func TestPageStaysSmallAndKeepsIsolatedRows(t *testing.T) {
 
 func TestExtremeNumbers(t *testing.T) {
 	extremes := []float64{0, 1, 1e-300, 5e-324, 1e300, -1e300, math.MaxFloat64, -math.MaxFloat64, 1e15}
-	for seed := range 150 {
+	seeds := 150
+	if testing.Short() {
+		seeds = 15
+	}
+	for seed := range seeds {
 		random := rand.New(rand.NewPCG(uint64(seed), 0))
 		run := noisyLine(1 + random.IntN(12))
 		p, pick := run.Problem, func() float64 { return extremes[random.IntN(len(extremes))] }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/arrange/arrange"
 	"github.com/arrange/arrange/certificate"
+	"github.com/arrange/arrange/internal/phrase"
 )
 
 // verdict says what was proved, and what was not.
@@ -40,9 +41,9 @@ func judge(run Run) verdict {
 }
 
 func outcomeFacts(out arrange.Outcome) []fact {
-	work := counted(out.Stats.Nodes, "node")
+	work := phrase.Counted(out.Stats.Nodes, "node")
 	if out.Stats.Cells > out.Stats.Nodes {
-		work = counted(out.Stats.Cells, "cell")
+		work = phrase.Counted(out.Stats.Cells, "cell")
 	}
 	bound := fact{"Lower bound", roundedDown(out.LowerBound), "gap " + share(out.Gap)}
 	if math.IsInf(out.LowerBound, -1) {
@@ -100,7 +101,7 @@ func describeObjective(p *certificate.Problem) objective {
 		loss := "H(r) is ½r² up to |r| = " + number(p.Delta, 6) + ", and goes on in a straight line."
 		o = objective{"Σᵢ min{ H(rᵢ), λᵢ }" + ridge, []string{residual, loss, price}}
 	case p.Keep > 0:
-		o = objective{"½ (sum of the " + count(p.Keep) + " smallest rᵢ²)" + ridge, []string{residual}}
+		o = objective{"½ (sum of the " + phrase.Grouped(p.Keep) + " smallest rᵢ²)" + ridge, []string{residual}}
 	default:
 		o = objective{"Σᵢ min{ ½rᵢ², λᵢ }" + ridge, []string{residual, price}}
 	}
