@@ -4,10 +4,12 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"github.com/golang/geo/r1"
 
 	"github.com/arrange/arrange/internal/capped"
+	"github.com/arrange/arrange/internal/exact"
 )
 
 // thresholds stands floats in for the ends of the rows' slabs, which are
@@ -20,7 +22,8 @@ import (
 // and h is its leverage among all rows, or anything less. Neither can be
 // negative, so |t| is not between τ√(1 − h) and τ√(1 + h). Any number within τh/4
 // of τ thus gives θ* its true pattern, and nothing is lost. A short one is taken,
-// which keeps float arithmetic exact on whole-number data.
+// which keeps float arithmetic exact on whole-number data. A zero row has no
+// leverage, but its loss is a constant, which is compared with its price exactly.
 //
 // For other losses, and where h is too small, the slab is rounded inward. A row
 // that θ* puts in the sliver is then trimmed when it should be kept, at an excess
@@ -50,6 +53,10 @@ func newThresholds(p *capped.Problem) *thresholds {
 		if t.ends[i] = r1.EmptyInterval(); price == 0 {
 			continue
 		}
+		if squared && leverage[i] == 0 && isZeroRow(p, i) {
+			t.ends[i] = constantSlab(p, i)
+			continue
+		}
 		inner, outer := p.Loss.Slab(price)
 		width := max(sliver(outer.Lo, inner.Lo), sliver(inner.Hi, outer.Hi))
 		if p.Divisor != nil {
@@ -74,6 +81,24 @@ func newThresholds(p *capped.Problem) *thresholds {
 		}
 	}
 	return t
+}
+
+func isZeroRow(p *capped.Problem, i int) bool {
+	return !slices.ContainsFunc(p.Cols, func(column []float64) bool { return column[i] != 0 })
+}
+
+// constantSlab decides exactly whether a zero row's squared loss is within its
+// price, and returns a slab that holds the row's index just in that case.
+func constantSlab(p *capped.Problem, i int) r1.Interval {
+	end := math.Abs(p.Offset[i])
+	square, limit := exact.Rat(end), exact.Rat(p.Price[i])
+	if p.Divisor != nil {
+		limit.Mul(limit, exact.Rat(p.Divisor[i]))
+	}
+	if square.Mul(square, square).Cmp(limit.Add(limit, limit)) > 0 {
+		end /= 2
+	}
+	return r1.Interval{Lo: -end, Hi: end}
 }
 
 func sliver(lo, hi float64) float64 {

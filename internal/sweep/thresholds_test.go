@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/arrange/arrange/internal/capped"
 	"github.com/arrange/arrange/internal/loss"
 )
 
@@ -45,4 +46,17 @@ func TestOnlyInwardRoundingCostsSlack(t *testing.T) {
 		require.Less(t, lowered, 10.0)
 		require.Greater(t, lowered, 10-1e-11)
 	}
+}
+
+// Slack, however small, would keep an optimum of exactly 0 from being proved.
+func TestZeroRowsAreDecidedExactly(t *testing.T) {
+	p := &capped.Problem{
+		Cols: [][]float64{make([]float64, 4)}, Offset: []float64{0, -2, math.Sqrt2, math.Nextafter(math.Sqrt2, 0)},
+		Price: []float64{1, 2, 1, 1}, Loss: loss.Squared{}, Q: capped.Ridge([]float64{1}),
+	}
+	limits := newThresholds(p)
+	for i, kept := range []bool{true, true, false, true} {
+		require.Equal(t, kept, limits.ends[i].Contains(-p.Offset[i]), "row %d", i)
+	}
+	require.Zero(t, limits.lower(0, 0, -5))
 }
