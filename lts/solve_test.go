@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/arrange/arrange"
@@ -184,4 +185,20 @@ func TestErrorsNameTheField(t *testing.T) {
 	}
 	_, err := lts.Solve(t.Context(), diabetes(t, 1), lts.Options{Method: "guess"})
 	require.ErrorIs(t, err, arrange.ErrMethod)
+}
+
+func TestTheResponsesUnitOnlyScalesTheObjective(t *testing.T) {
+	for _, plain := range []lts.Problem{{Lambda: []float64{2}}, {Lambda: []float64{2}, Delta: 1}, {Keep: 24}} {
+		x, y := planted(30, 2, 3)
+		plain.X, plain.Y, plain.Intercept, plain.Ridge = x, y, true, 0.1
+		want := solve(t, plain, lts.Options{})
+		for _, unit := range []float64{1e-130, 1e130} {
+			p := plain
+			p.Y, p.Lambda, p.Delta = floats.ScaleTo(make([]float64, len(y)), unit, y), slices.Clone(p.Lambda), p.Delta*unit
+			floats.Scale(unit*unit, p.Lambda)
+			got := solve(t, p, lts.Options{})
+			require.InEpsilon(t, want.Objective*unit*unit, got.Objective, 1e-9)
+			require.Equal(t, want.Trimmed, got.Trimmed)
+		}
+	}
 }

@@ -47,7 +47,7 @@ func newBounder(d, n int) bounder {
 		rows: boxrows.Rows{
 			Mid: block(), Radius: block(), Noise: block(), Mean: block(), Variance: block(), Value: block(), Slope: block(), Curve: block(),
 		},
-		block: make([][]float64, d+2), ones: slices.Repeat([]float64{1}, len(block())), scratch: block(), lo: block(), hi: block(), level: block(),
+		block: make([][]float64, d+2), ones: slices.Repeat([]float64{1}, max(d+1, len(block()))), scratch: block(), lo: block(), hi: block(), level: block(),
 	}
 }
 
@@ -135,7 +135,7 @@ func coarse(x float64) float64 { return math.Float64frombits(math.Float64bits(x)
 // objective turns a lower bound in the space's units into one on the objective.
 func (e *explorer) objective(bound float64) float64 {
 	// The constant covers all that can underflow on the way here.
-	scaled := float64((bound - 0x1p-500) * e.unit)
+	scaled := float64((bound - 0x1p-300) * e.unit)
 	sum := e.offset + scaled
 	if sum -= float64(0x1p-51*(math.Abs(sum)+math.Abs(scaled))) + 0x1p-1070; !(sum <= math.MaxFloat64) {
 		return math.Inf(-1)

@@ -26,7 +26,7 @@ const (
 // indexRange returns an interval that holds a row's index all over the box. The
 // row is given by its place in the space.
 func (e *explorer) indexRange(at int) r1.Interval {
-	mid, radius := 0.0, 0x1p-560 // covers underflow
+	mid, radius := 0.0, 0x1p-340 // covers underflow
 	for j, axis := range e.axis {
 		entry := e.cols[axis][at]
 		mid += float64(entry * e.centre[j])

@@ -83,5 +83,5 @@ func (e *explorer) descend(n *node, round int) {
 
 // metric is about the curvature along side j if all listed rows were kept.
 func (e *explorer) metric(rows *list, j int) float64 {
-	return float64(float64(rows.count+1) * e.half[j] * e.half[j] * e.stride * e.stride)
+	return float64(float64(rows.count+1) * e.half[j] * e.half[j] * (e.stride * e.stride * e.perLoss))
 }

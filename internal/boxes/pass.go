@@ -60,7 +60,7 @@ func (e *explorer) pass(n *node, count int) sums {
 	for j, x := range e.guess {
 		e.guess[j], e.variance[j] = coarse(x), coarse(e.variance[j])
 	}
-	scale := float64(n.list.count) / float64(max(1, count))
+	scale := e.perLoss * (float64(n.list.count) / float64(max(1, count)))
 	refund := e.chooseThreshold(n, count)
 	e.sum.clear()
 	for from := 0; from < count; from += blockRows {
@@ -77,7 +77,6 @@ func (e *explorer) pass(n *node, count int) sums {
 		out.doubt = knob("doubt", 1.5) * scale * e.sampleError(totals.Value)
 	}
 	e.work += e.passWork(count)
-	DebugPasses[min(1, count/(blockRows+1))] += float64(count)
 
 	// The sum is in u − guess; the model is in x.
 	e.model.value = float64(scale*totals.Value) - refund
@@ -92,12 +91,12 @@ func (e *explorer) pass(n *node, count int) sums {
 	e.model.add(&e.base)
 	// Each index is within its noise of the plane that the sums assume. The sums,
 	// their scaling and their shift err by gamma times the size of their terms.
-	out.slack = e.baseSlack + 2*totals.Drift + float64(2*e.gamma*(totals.Size+refund))
-	out.loss -= refund
+	out.slack = e.baseSlack + float64(2*scale*totals.Drift) + float64(2*e.gamma*(float64(scale*totals.Size)+refund))
+	width := 1 + dot(e.half, e.ones[:e.d+1])
+	out.slack += float64(0x1p-1000 * e.perLoss * width * width) // products that underflow
+	out.loss = float64(scale*out.loss) - refund
 	return out
 }
-
-var DebugPasses [2]float64
 
 // sampleError returns the standard error of the sum of the current block's values.
 func (e *explorer) sampleError(sum float64) float64 {
@@ -166,7 +165,7 @@ func (e *explorer) isImprovement(n *node, sums sums) bool {
 			total += min(value, e.rows.Threshold[i])
 		}
 	}
-	return beats(total)
+	return beats(total * e.perLoss)
 }
 
 // boundByRanges bounds a cone for a loss that can fall as θ grows: each row pays

@@ -21,9 +21,10 @@ type space struct {
 	frame   frame
 	d       int
 	squared bool
-	// unit is a power of four. Bounds are computed in multiples of it, which puts
-	// the thresholds of the squared loss near 1.
-	unit, rootUnit float64
+	// unit is a power of four near a typical price. Bounds are computed in multiples
+	// of it. For the squared loss the rows themselves are divided by rootUnit; for
+	// another, their sums are multiplied by perLoss.
+	unit, rootUnit, perLoss float64
 	// stride is about how far a unit step moves an index.
 	stride float64
 	// mayBeExact reports that the unit itself is near the precision of the data.
@@ -64,7 +65,7 @@ const (
 func padded(n int) int { return (n + boxrows.Lanes - 1) / boxrows.Lanes * boxrows.Lanes }
 
 func newSpace(p *capped.Problem, f frame, workers int) *space {
-	s := &space{problem: p, frame: f, d: len(f.axes), squared: p.IsSquared(), unit: 1, rootUnit: 1, source: shuffledRows(p)}
+	s := &space{problem: p, frame: f, d: len(f.axes), squared: p.IsSquared(), unit: 1, rootUnit: 1, perLoss: 1, source: shuffledRows(p)}
 	s.gamma = float64(blockRows/boxrows.Lanes+p.N()/blockRows+4*s.d+32) * 0x1p-53
 	s.exactQuadratic = sync.OnceValue(p.Q.Exact)
 	s.flatAxes = sync.OnceValue(func() int { return s.unspanned(0, func(int) bool { return true }) })
@@ -73,21 +74,22 @@ func newSpace(p *capped.Problem, f frame, workers int) *space {
 		s.cols = append(s.cols, make([]float64, padded(n)))
 	}
 	s.weakened = make([]bool, n)
-	root := 1.0
-	if s.stride = s.typicalStep(columns); s.squared {
-		root, s.stride, s.threshold = s.stride, 1, make([]float64, padded(n))
-		s.unit, s.rootUnit = root*root, root
+	if s.stride = s.typicalStep(columns); p.Loss.Radial() {
+		s.unit = s.stride * s.stride
+	}
+	if s.squared {
+		s.rootUnit, s.stride, s.threshold = s.stride, 1, make([]float64, padded(n))
 	} else {
-		s.price, s.inner, s.outer = make([]float64, padded(n)), make([]r1.Interval, n), make([]r1.Interval, n)
+		s.perLoss, s.price, s.inner, s.outer = 1/s.unit, make([]float64, padded(n)), make([]r1.Interval, n), make([]r1.Interval, n)
 	}
 	pool.Chunks(workers, n, 4096, func(_, from, to int) {
 		row, entries := make([]float64, p.D()+1), make([]float64, s.d+1)
 		for at := from; at < to; at++ {
-			s.weakened[at] = s.transform(entries, row, columns, int(s.source[at]), root)
+			s.weakened[at] = s.transform(entries, row, columns, int(s.source[at]), s.rootUnit)
 			for j, entry := range entries {
 				s.cols[j][at] = entry
 			}
-			s.setPrice(at, root)
+			s.setPrice(at)
 		}
 	})
 	s.setQuadratic(columns)
@@ -113,16 +115,19 @@ func shuffledRows(p *capped.Problem) []int32 {
 
 // typicalStep returns a power of two near the change of an index per unit step.
 func (s *space) typicalStep(columns [][]float64) float64 {
-	row, entries := make([]float64, s.problem.D()+1), make([]float64, s.d+1)
+	row := make([]float64, s.problem.D()+1)
 	step := sampleMedian(min(len(s.source), 64), func(at int) float64 {
-		s.transform(entries, row, columns, int(s.source[at]), 1)
-		largest := 0.0
-		for _, entry := range entries[:s.d] {
-			largest = max(largest, math.Abs(entry))
+		i, largest := int(s.source[at]), 0.0
+		s.problem.Row(row, i)
+		for _, column := range columns[:s.d] {
+			largest = max(largest, math.Abs(exact.Dot(row, column)))
+		}
+		if s.problem.Divisor != nil {
+			largest /= math.Sqrt(s.problem.Divisor[i])
 		}
 		return largest
 	})
-	if step < 0x1p-280 {
+	if !(step > 0x1p-480 && step < 0x1p480) {
 		return 1
 	}
 	return math.Ldexp(1, math.Ilogb(step))
@@ -132,17 +137,20 @@ func (s *space) typicalStep(columns [][]float64) float64 {
 // is scaled down if that only lowers its loss, and one that overflows becomes 0.
 func (s *space) transform(entries, row []float64, columns [][]float64, i int, root float64) (weakened bool) {
 	s.problem.Row(row, i)
-	factor := 1 / root
+	factor, limit := 1/root, largestEntry
+	if !s.squared { // no other loss squares an index that is far out
+		limit = 0x1p800
+	}
 	if s.problem.Divisor != nil {
 		factor /= math.Sqrt(s.problem.Divisor[i])
 	}
-	for pass := 0; pass < 64 && factor < 0x1p300; pass++ {
+	for pass := 0; pass < 64 && factor < 0x1p520; pass++ {
 		largest := 0.0
 		for j, column := range columns {
 			entries[j] = exact.Dot(row, column) * factor
 			largest = max(largest, math.Abs(entries[j]))
 		}
-		if largest <= largestEntry || (!s.problem.Loss.Radial() && largest <= math.MaxFloat64) {
+		if largest <= limit || (!s.problem.Loss.Radial() && largest <= math.MaxFloat64) {
 			return pass > 0
 		}
 		if !s.problem.Loss.Radial() {
@@ -159,7 +167,7 @@ func (s *space) transform(entries, row []float64, columns [][]float64, i int, ro
 	return true
 }
 
-func (s *space) setPrice(at int, root float64) {
+func (s *space) setPrice(at int) {
 	p := s.problem
 	if p.Keep > 0 {
 		return
@@ -168,7 +176,7 @@ func (s *space) setPrice(at int, root float64) {
 	inner, outer := p.Loss.Slab(price)
 	switch {
 	case s.squared:
-		s.threshold[at] = min(inner.Hi/root, largestThreshold)
+		s.threshold[at] = min(inner.Hi/s.rootUnit, largestThreshold)
 	case !s.weakened[at] || p.Loss.Radial():
 		s.price[at], s.inner[at], s.outer[at] = price, inner, outer
 	}
@@ -202,6 +210,9 @@ func (s *space) setQuadratic(columns [][]float64) {
 			}
 			// M's own error, that of the wide sums, and that of using the entry in floats.
 			slack := float64(radius[j]*radius[k]) + float64(float64(4*len(image))*exact.Eps*terms) + float64(s.gamma*math.Abs(entry.Hi))
+			if terms > 0 { // underflow
+				slack += 0x1p-1060
+			}
 			s.quadratic[j*size+k], s.quadraticSlack[j*size+k] = entry.Hi/s.unit, slack/s.unit
 		}
 	}
