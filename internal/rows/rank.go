@@ -50,9 +50,9 @@ func newRanker(f *fit) ranker {
 }
 
 // rank lists up to count free rows, by how much keeping each would raise the
-// fit's minimum. On wdbc that takes a twenty-fifth of the nodes of going by a
-// row's loss, since a row with much leverage is cheap to serve. The fit must
-// have been factored at its point. Slack is the distance to the cutoff.
+// fit's minimum. That takes far fewer nodes than going by a row's loss, since a
+// row with much leverage is cheap to serve. The fit must have been factored at
+// its point. Slack is the distance to the cutoff.
 func (e *explorer) rank(out *ranking, count int, slack float64) {
 	f, r := &e.fit, &e.ranker
 	listed := e.candidates(count)

@@ -7,6 +7,9 @@ import (
 	"github.com/arrange/arrange/internal/capped"
 )
 
+// newtonSteps is the most that one fit takes.
+const newtonSteps = 40
+
 // node is what is known of the convex problem of the rows that are kept.
 type node struct {
 	proved   float64 // a lower bound on its minimum
@@ -26,16 +29,22 @@ func below(a, b float64) float64 {
 func (e *explorer) solve(at *node, start []float64, tolerance float64) {
 	f, needed := &e.fit, e.cutoff-e.price()
 	mark, last := e.record.mark(), false
-	for f.start(start); ; {
-		if e.work += e.stepCost(); e.dual != nil && f.objective-f.dualGap() >= needed && e.proveQuickly(at, mark, true) {
+	f.start(start)
+	for step := 0; ; step++ {
+		e.work += e.stepCost()
+		if e.dual != nil && f.objective-f.dualGap() >= needed && e.proveQuickly(at, mark, true) {
 			return
 		}
 		gain := f.direction()
-		e.steps++
-		last = last || !(gain > 0x1p-60*math.Abs(f.objective)) || e.steps > e.lastStep
-		if hopeful := f.objective-gain >= needed; last || (gain <= tolerance && (e.dual == nil || (!hopeful && f.dualGap() <= 4*tolerance))) {
+		last = last || !(gain > 0x1p-60*math.Abs(f.objective)) || step == newtonSteps
+		// The dual bound is only as good as the gradient is small, so it is worth more
+		// steps while it lags, or while they may yet close the node.
+		hopeful := f.objective-gain >= needed
+		dualLags := e.dual != nil && (hopeful || f.dualGap() > 4*tolerance)
+		if last || (gain <= tolerance && !dualLags) {
 			at.estimate = f.objective - gain
-			if !e.proveQuickly(at, mark, true) && last && e.dual != nil && (hopeful || !(at.estimate-at.proved <= 4*tolerance)) {
+			closed := e.proveQuickly(at, mark, true)
+			if !closed && last && e.dual != nil && (hopeful || !(at.estimate-at.proved <= 4*tolerance)) {
 				e.proveQuickly(at, mark, false)
 			}
 			return
@@ -45,7 +54,7 @@ func (e *explorer) solve(at *node, start []float64, tolerance float64) {
 }
 
 // proveQuickly raises the node's bound from the fit, and reports whether that
-// closes it. Its witness replaces any in the record since the mark.
+// closes it. Its witness, in float32 if short, replaces any since the record's mark.
 func (e *explorer) proveQuickly(at *node, mark int, short bool) bool {
 	f := &e.fit
 	if e.dual != nil {
