@@ -63,6 +63,10 @@ const (
 	boxValley
 )
 
+var boxLeafNames = map[int]string{
+	boxFloor: "floor", boxEnvelope: "envelope", boxSpectral: "spectral", boxRanges: "ranges", boxCells: "cells", boxValley: "valley",
+}
+
 func beginBoxes(ctx context.Context, p *Problem, setup []byte, claim float64) (*method, error) {
 	if p.Model == QP {
 		return nil, errMalformed
@@ -176,7 +180,7 @@ func (b *boxChecker) leaf(ctx context.Context, kind int) error {
 	if b.in.bad {
 		return errMalformed
 	} else if bound < b.claim {
-		return weakLeaf(bound, b.claim)
+		return fmt.Errorf("%w (%s)", weakLeaf(bound, b.claim), boxLeafNames[kind])
 	}
 	b.account.bound, b.account.leaves = min(b.account.bound, bound), b.account.leaves+1
 	return nil

@@ -3,7 +3,6 @@ package certificate
 import (
 	"encoding/binary"
 	"math"
-	"slices"
 )
 
 // boxWitness steers the bound of a leaf. Each list has an entry for every free
@@ -39,24 +38,19 @@ func (b *boxChecker) witness(kind int) (w boxWitness) {
 	return w
 }
 
-// boxModel is a form in x that, less slack, is below some function on the box.
-type boxModel struct {
-	form  [][]float64
-	slack float64
-}
-
 // ranges bounds the box by the least that q, and each row, can be on its own.
 func (b *boxChecker) ranges(w boxWitness) float64 {
 	if !b.isLogistic() {
 		return math.Inf(-1)
 	}
 	q, _ := b.quadraticModel() // a ridge has no offset
-	total := sum{hi: max(0, q.least(w))}
+	var total sum
 	for i, price := range b.price {
 		if t := b.indexRange(i); t.hi < 700 {
 			total.add(min(price, nearly(logisticLoss(t.hi)).lo))
 		}
 	}
+	total.add(max(0, q.least(w, b.claim-total.value())))
 	return total.enclosure().lo
 }
 
@@ -74,9 +68,9 @@ func (b *boxChecker) parabolas(w boxWitness) float64 {
 		}
 	}
 	q.slack += rows.slack
-	bound := addDown(offset, q.least(w))
+	bound := addDown(offset, q.least(w, b.claim-offset))
 	if bound < b.claim { // rounding may have drowned q
-		return max(bound, addDown(b.least, rows.least(w)))
+		return max(bound, addDown(b.least, rows.least(w, b.claim-b.least)))
 	}
 	return bound
 }
@@ -212,62 +206,4 @@ func (b *boxChecker) choose(w boxWitness, steps []float64, mid, radius, price, e
 		return parabola{touch: mid}
 	}
 	return p
-}
-
-// least returns a lower bound on the model over [−1, 1]ᵈ. Adding ½Σ Γⱼ(xⱼ² − 1) only lowers
-// it there. Once that makes it convex, it is above its tangent plane at any point.
-//
-// The sums err by (5d+6)·2⁻⁵³ of the size. A Cholesky factor is exact for a matrix within
-// (d+2)·2⁻⁵³·√(AⱼⱼAₖₖ) of A, which on a step of 2 in each coordinate loses 2d(d+2)·2⁻⁵³·trace A.
-func (m boxModel) least(w boxWitness) float64 {
-	d, gamma := len(w.gamma), slices.Clone(w.gamma)
-	trace := 0x1p-840
-	for j := range d {
-		trace += math.Abs(m.form[j][j]) + gamma[j]
-	}
-	for raise := eps * trace; !isConvex(m.form, gamma); raise *= 2 {
-		if !isFinite(raise) {
-			return math.Inf(-1)
-		}
-		for j := range gamma {
-			gamma[j] = w.gamma[j] + raise
-		}
-	}
-	bound := m.form[d][d] / 2
-	size := math.Abs(bound)
-	for j, x := range w.point {
-		bend := gamma[j] * x
-		for k, y := range w.point {
-			bend, size = bend+m.form[max(j, k)][min(j, k)]*y, size+math.Abs(m.form[max(j, k)][min(j, k)])
-		}
-		bound -= x*bend/2 + gamma[j]/2 + math.Abs(m.form[d][j]+bend)
-		size += 2*gamma[j] + math.Abs(m.form[d][j])
-	}
-	if bound -= float64((d+4)*(d+4))*eps*size + m.slack + 0x1p-900; !isFinite(bound) {
-		return math.Inf(-1)
-	}
-	return down(bound)
-}
-
-// isConvex reports that the form's Hessian plus Γ has a Cholesky factor in floats.
-func isConvex(form [][]float64, gamma []float64) bool {
-	d := len(gamma)
-	factor := make([]float64, d*d)
-	for j := range d {
-		for k := range j + 1 {
-			x := form[j][k]
-			if k == j {
-				x += gamma[j]
-			}
-			for i := range k {
-				x -= factor[j*d+i] * factor[k*d+i]
-			}
-			if k < j {
-				factor[j*d+k] = x / factor[k*d+k]
-			} else if factor[j*d+j] = math.Sqrt(x); !(x > 0x1p-900 && isFinite(x)) {
-				return false
-			}
-		}
-	}
-	return true
 }

@@ -94,11 +94,20 @@ func (c *capped) envelope(lo, hi, at, price float64) parabola {
 func (c *capped) logisticEnvelope(lo, hi, at, price float64) parabola {
 	value, slope := c.tangent(at)
 	p := parabola{touch: at, slope: slope}
-	if value-slope*(at-lo) < price {
-		if value+(at-lo) < price || logisticLoss(lo) < price { // the slope is above −1
+	if top := value - slope*(at-lo); top < price {
+		if near, far := math.Abs(at), max(-lo, hi); top+(at-lo)*(at-lo)/8 < price {
+			// The curvature at at, less what it can fall over the range.
+			share := max(0, 1-(far-near)*min(4, far+near)/64)
+			for range 4 {
+				share *= share
+			}
+			p.curve = -slope * (1 + slope) * share
+		} else if logisticLoss(lo) < price {
 			p.curve = 1
 		}
 		return p
+	} else if value+slope*(hi-at) > price {
+		return parabola{touch: hi}
 	}
 	if value, slope = c.tangent(hi); value-slope*(hi-lo) >= price {
 		return parabola{touch: hi, slope: min(0, (value-price)/(hi-lo))}
