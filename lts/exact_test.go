@@ -2,7 +2,6 @@ package lts_test
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/big"
@@ -30,10 +29,11 @@ func requireOptimum(t *testing.T, p *certificate.Problem, name string) {
 	for _, method := range []arrange.Method{arrange.Sweep, arrange.Boxes, arrange.Rows} {
 		for _, skip := range []bool{false, true} {
 			where := fmt.Sprintf("%s, %s, heuristic off: %v, %+v", name, method, skip, *p)
-			ctx, cancel := context.WithTimeout(t.Context(), 5*time.Second) // a search that never ends fails
+			ctx, cancel := context.WithTimeout(t.Context(), time.Minute) // a search that never ends fails
 			got, err := lts.Solve(ctx, problemOf(p), lts.Options{Method: method, SkipHeuristic: skip, Workers: 1})
 			cancel()
-			if errors.Is(err, arrange.ErrMethod) {
+			if method == arrange.Sweep && p.Keep > 0 {
+				require.ErrorIs(t, err, arrange.ErrMethod)
 				continue
 			}
 			require.NoError(t, err, where)

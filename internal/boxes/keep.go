@@ -18,24 +18,33 @@ func (e *explorer) chooseThreshold(n *node, count int) (refund float64) {
 	}
 	spare := float64(n.list.count - e.problem.Keep)
 	lo, hi := e.orderStatistics(n.list, count)
-	switch {
-	case hi <= lo:
-		n.threshold = lo/2 + hi/2
-	case !(n.threshold > lo && n.threshold < hi):
-		n.threshold = lo + (hi-lo)/4
-		fallthrough
-	default:
-		step := min(n.threshold-lo, hi-n.threshold, (hi-lo)/3) / 2
-		var values [3]float64
-		for k := range values {
-			threshold := n.threshold + float64(float64(k-1)*step)
-			values[k] = float64(e.relaxedLoss(n.list, count, threshold)*float64(n.list.count)/float64(count)) - float64(spare*threshold*threshold)/2
-		}
-		bend := max(2*values[1]-values[0]-values[2], 0x1p-600)
-		n.threshold += float64(step * clamp((values[2]-values[0])/(2*bend), -1.5, 1.5))
+	value := func(threshold float64) float64 {
+		return float64(e.relaxedLoss(n.list, count, threshold)*float64(n.list.count)/float64(count)) - float64(spare*threshold*threshold)/2
 	}
-	n.threshold = clamp(n.threshold, 0, largestThreshold)
+	if hi <= lo {
+		n.threshold = lo/2 + hi/2
+	} else {
+		n.threshold = climb(value, n.threshold, lo, hi)
+	}
 	return float64(spare*n.threshold*n.threshold) / 2
+}
+
+// climb moves x towards the peak in [lo, hi] of a function that is 0 at 0.
+func climb(value func(float64) float64, x, lo, hi float64) float64 {
+	if !(x > lo && x < hi) {
+		x = lo + (hi-lo)/4
+	}
+	here := value(x)
+	for tries := 0; !(here > 0); tries++ {
+		if tries == 2 {
+			return lo
+		}
+		x = lo + (x-lo)/4
+		here = value(x)
+	}
+	step := min(x-lo, hi-x, (hi-lo)/3) / 2
+	left, right := value(x-step), value(x+step)
+	return x + float64(step*clamp((right-left)/(2*max(2*here-left-right, 0x1p-600)), -1.5, 1.5))
 }
 
 // orderStatistics returns the least that the first trimmed row's |t| can be, and
