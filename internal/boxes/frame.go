@@ -181,9 +181,11 @@ func typicalThreshold(p *capped.Problem, theta []float64, kept []bool) float64 {
 		p.Losses(losses, theta)
 		for i, value := range losses {
 			if kept[i] {
-				threshold = max(threshold, knob("keepR", 4)*math.Sqrt(2*value))
+				threshold = max(threshold, 4*math.Sqrt(2*value))
 			}
 		}
+		// After an exact fit, only what the ridge costs says which residuals matter.
+		threshold = max(threshold, math.Sqrt(max(0, p.Q.Value(theta).Hi-p.Q.Floor)/float64(p.Keep)))
 	default:
 		threshold = sampleMedian(p.N(), func(i int) float64 {
 			_, slab := p.Loss.Slab(p.Price[i])

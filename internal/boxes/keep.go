@@ -22,7 +22,8 @@ func (e *explorer) chooseThreshold(n *node, count int) (refund float64) {
 		return float64(e.relaxedLoss(n.list, count, threshold)*float64(n.list.count)/float64(count)) - float64(spare*threshold*threshold)/2
 	}
 	if hi <= lo {
-		n.threshold = lo/2 + hi/2
+		// Any threshold between is exact. A wild one would drown the sum in rounding.
+		n.threshold = min(lo/2+hi/2, 2*hi)
 	} else {
 		n.threshold = climb(value, n.threshold, lo, hi)
 	}
