@@ -135,9 +135,11 @@ func (f *Factor) column(j int32) ([]int32, []float64) {
 func (f *Factor) back(y []float64) []float64 {
 	for j := int32(len(y)) - 1; j >= 0; j-- {
 		rows, column := f.column(j)
+		sum := y[j]
 		for e, i := range rows {
-			y[j] -= float64(column[e] * y[i])
+			sum -= float64(column[e] * y[i])
 		}
+		y[j] = sum
 	}
 	return Gather(nil, y, f.place)
 }
@@ -146,11 +148,15 @@ func (f *Factor) back(y []float64) []float64 {
 func (f *Factor) Solve(b []float64) []float64 {
 	y := Gather(nil, b, f.order)
 	for j := range int32(len(y)) {
+		entry := y[j]
+		if entry == 0 {
+			continue
+		}
 		rows, column := f.column(j)
 		for e, i := range rows {
-			y[i] -= float64(column[e] * y[j])
+			y[i] -= float64(column[e] * entry)
 		}
-		y[j] /= f.pivot[j]
+		y[j] = entry / f.pivot[j]
 	}
 	return f.back(y)
 }

@@ -6,8 +6,18 @@ import (
 	"github.com/arrange/arrange/internal/qp"
 )
 
-// denseLimit is the most live coordinates for which cubic work at a node pays.
-const denseLimit = 320
+// denseLimit is the most live coordinates for which cubic work at a node pays. If
+// they are densely connected, raising the floor pays up to floorLimit.
+const denseLimit, floorLimit = 320, 1200
+
+// isStale reports that enough coordinates have gone since the floor was raised.
+func isStale(live *qp.Problem, floorSize int) bool {
+	size := live.Len()
+	if size <= denseLimit {
+		return 6*size <= 5*floorSize
+	}
+	return size <= floorLimit && 8*live.Edges() >= size*size && 3*size <= 2*floorSize
+}
 
 // relaxByDominance minimizes the relaxation of a dominant problem, over its
 // floor too.
@@ -35,7 +45,7 @@ func (e *explorer) relaxByDominance(n node) (bound float64) {
 // The fewer coordinates are live, the higher that can be raised.
 func (e *explorer) relaxByFloor(n *node, undecided bool) (bound float64) {
 	r := &e.relaxation
-	if size := len(n.live); undecided && size <= denseLimit && 6*size <= 5*n.floorSize && !e.task.Final {
+	if size := len(n.live); undecided && isStale(r.p, n.floorSize) && !e.task.Final {
 		n.floorSize = size
 		e.raiseFloor(n.live)
 	} else if len(e.savedFloor) > 0 {
@@ -68,10 +78,12 @@ func (e *explorer) raiseFloor(live []int32) {
 	}
 	inverse, unit := make([][]float64, size), make([]float64, size)
 	for i := range inverse {
-		unit[i] = 1
+		if unit[i] = 1; e.task.Stopped() {
+			return
+		}
 		inverse[i], unit[i] = factor.Solve(unit)[:i+1], 0
 	}
-	e.adoptFloor(live, factor, e.relaxation.centralShift(inverse))
+	e.adoptFloor(live, factor, e.relaxation.centralShift(inverse, e.task.Stopped))
 }
 
 // adoptFloor makes a shift the floor of the live coordinates, if it can be proved.
@@ -95,7 +107,7 @@ func (e *explorer) adoptFloor(live []int32, factor *qp.Factor, shift []float64) 
 // while μ falls. The weights move to the coordinates that the relaxation leaves
 // fractional, where a higher floor raises the bound. The lower triangle of the
 // inverse of Q − D is kept by updates of rank one.
-func (r *relaxation) centralShift(inverse [][]float64) []float64 {
+func (r *relaxation) centralShift(inverse [][]float64, stop func() bool) []float64 {
 	shift, column := make([]float64, len(inverse)), make([]float64, len(inverse))
 	weights := slices.Repeat([]float64{1}, len(shift))
 	for pass, barrier := range []float64{4, 1, 0.4, 0.2, 0.1, 0.05} {
@@ -108,6 +120,9 @@ func (r *relaxation) centralShift(inverse [][]float64) []float64 {
 			}
 		}
 		for i, weight := range weights {
+			if stop() {
+				return shift
+			}
 			if !r.domains[i].Regimes.Undecided() {
 				weight = 0.01
 			}
