@@ -77,3 +77,38 @@ func TestStoppedAndResumedSearchesCertifyTheirBounds(t *testing.T) {
 		verified(t, problem, proved(t, problem, indicator.Options{Certificate: &proof, Checkpoint: checkpoint}), &proof, name)
 	}
 }
+
+// Scaling by powers of two changes no digit, so the optimum scales exactly.
+func TestExtremeScales(t *testing.T) {
+	for _, shape := range qpgen.Shapes {
+		for seed := range uint64(cases(4)) {
+			want := proved(t, qpgen.Awkward(shape, 12, seed), indicator.Options{}).Objective
+			for _, scale := range [][2]float64{{0x1p180, 1}, {0x1p-180, 1}, {1, 0x1p180}, {0x1p-50, 0x1p-100}, {0x1p-180, 0x1p250}} {
+				p, curvature, length := qpgen.Awkward(shape, 12, seed), scale[0], scale[1]
+				for k := range p.Q {
+					p.Q[k].Value *= curvature
+				}
+				for i := range p.C {
+					p.C[i] *= curvature * length
+					p.Lambda[i] *= curvature * length * length
+				}
+				p.Constant *= curvature * length * length
+				name := fmt.Sprint(shape, seed, scale)
+				require.InDelta(t, want, certified(t, p, name).Objective/(curvature*length*length), 1e-9*math.Abs(want), name)
+			}
+		}
+	}
+}
+
+func TestExtremePrices(t *testing.T) {
+	for _, shape := range qpgen.Shapes {
+		for _, price := range []float64{0, math.SmallestNonzeroFloat64, 1e-30, 1e300, math.MaxFloat64} {
+			for seed := range uint64(cases(3)) {
+				p, name := qpgen.Awkward(shape, 6, seed), fmt.Sprint(shape, " ", price, " ", seed)
+				p.Lambda[0], p.Lambda[1], p.Lambda[3] = price, price, price
+				requireBruteForce(t, p, name)
+				certified(t, p, name)
+			}
+		}
+	}
+}

@@ -77,10 +77,9 @@ func ExampleSolve_denoising() {
 		if on && (t == len(signal)-1 || !result.Z[t+1]) {
 			fmt.Println(" to", t)
 		}
-		before += math.Pow(readings[t]-signal[t], 2) / 200
-		after += math.Pow(result.X[t]-signal[t], 2) / 200
+		before, after = math.Hypot(before, readings[t]-signal[t]), math.Hypot(after, result.X[t]-signal[t])
 	}
-	fmt.Printf("root mean square error: %.2f before, %.2f after\n", math.Sqrt(before), math.Sqrt(after))
+	fmt.Printf("root mean square error: %.2f before, %.2f after\n", before/math.Sqrt(200), after/math.Sqrt(200))
 	// Output:
 	// optimal on a path: 158.8540
 	// active from 42 to 58

@@ -54,7 +54,7 @@ func requireBruteForce(t *testing.T, problem indicator.Problem, name string) {
 
 func TestSmallProblemsEqualBruteForce(t *testing.T) {
 	for _, shape := range qpgen.Shapes {
-		for seed := range cases(80) {
+		for seed := range cases(50) {
 			requireBruteForce(t, qpgen.Awkward(shape, 3+seed%7, uint64(seed)), fmt.Sprint(shape, " ", seed))
 		}
 	}

@@ -19,7 +19,7 @@ func (e *explorer) relax(g *goal, n *node) (bound float64, done bool) {
 		}
 	}
 	r.x = qp.Gather(r.x, e.warm, n.live)
-	if stake == 0 || !(dominant || e.hubs != nil) {
+	if stake == 0 || (!dominant && e.hubs == nil) {
 		bound = e.relaxByFloor(n, stake > 0)
 	} else if bound = e.relaxByDominance(*n); !r.settled && !(bound > g.best.Value-stake) {
 		// Waiving the prices would do better: Q is too ill-conditioned for descent.
