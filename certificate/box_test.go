@@ -117,8 +117,8 @@ func TestNoWitnessBoundsABoxTooHigh(t *testing.T) {
 		w.variance = pair(0, 1)
 		bound = max(bound, b.parabolas(w))
 		// A tree of patterns that branches on two rows, and says at random what is impossible.
-		b.in, b.claim = reader{}, math.Inf(-1)
-		for _, node := range []int{cellsBranch + 1, cellsBranch + 2, random.IntN(2), cellsBound, cellsBound} {
+		b.in = reader{data: []byte{2, 3, 5}}
+		for _, node := range []int{cellsBranch, cellsBranch, random.IntN(2), cellsBound, cellsBound} {
 			if b.in.data = append(b.in.data, byte(node)); node == cellsBound && !b.isSquared() {
 				b.in.data, _ = binary.Append(b.in.data, binary.LittleEndian, pair(-1, 1))
 			}

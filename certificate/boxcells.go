@@ -10,13 +10,16 @@ import (
 const (
 	cellsBound      = iota
 	cellsImpossible // with keep: too many rows are kept, or trimmed
-	cellsBranch     // plus the row
+	cellsBranch     // on the next group
 )
+
+// mostGroups bounds the depth of a tree of patterns.
+const mostGroups = 64
 
 // boxPattern says which rows are kept at some points of a box. The others pay, and
 // may also be known to be trimmed.
 type boxPattern struct {
-	kept, trimmed, branched []bool
+	kept, trimmed []bool
 	// paid is at most the cost of a row that is not kept, and at most the cost less
 	// the loss of one that is.
 	paid []float64
@@ -24,7 +27,7 @@ type boxPattern struct {
 
 // cells bounds the box by the patterns of the rows that it leaves undecided.
 func (b *boxChecker) cells(ctx context.Context) float64 {
-	p := boxPattern{kept: make([]bool, b.n), trimmed: make([]bool, b.n), branched: make([]bool, b.n), paid: make([]float64, b.n)}
+	p := boxPattern{kept: make([]bool, b.n), trimmed: make([]bool, b.n), paid: make([]float64, b.n)}
 	lows, highs := make([]float64, b.n), make([]float64, b.n)
 	for i := range b.n {
 		t := b.indexRange(i)
@@ -45,45 +48,48 @@ func (b *boxChecker) cells(ctx context.Context) float64 {
 			p.kept[i], p.trimmed[i] = highs[i] < next, lows[i] > last
 		}
 	}
-	return b.patterns(ctx, &p)
+	// The record names a row of each group that it may branch on. Those start out open.
+	groups := make([][]int, b.in.below(mostGroups+1))
+	for g := range groups {
+		named := b.in.below(b.n)
+		for i := 0; i < b.n && !b.in.bad; i++ {
+			if b.sameLoss(i, named) {
+				groups[g], p.kept[i], p.trimmed[i], p.paid[i] = append(groups[g], i), false, false, 0
+			}
+		}
+	}
+	return b.patterns(ctx, &p, groups)
 }
 
 // patterns checks a subtree of patterns. It gives up at the first leaf that falls short.
-func (b *boxChecker) patterns(ctx context.Context, p *boxPattern) float64 {
-	node := b.in.below(cellsBranch + b.n)
-	switch {
+func (b *boxChecker) patterns(ctx context.Context, p *boxPattern, groups [][]int) float64 {
+	switch node := b.in.below(cellsBranch + 1); {
 	case b.in.bad || ctx.Err() != nil:
 		return math.Inf(-1)
 	case node == cellsBound:
 		return b.pattern(ctx, p)
 	case node == cellsImpossible && b.keep > 0 && (countTrue(p.kept) > b.keep || countTrue(p.trimmed) > b.n-b.keep):
 		return math.Inf(1)
-	case node == cellsImpossible || p.branched[node-cellsBranch]:
+	case node == cellsImpossible || len(groups) == 0:
+		b.in.bad = true
 		return math.Inf(-1)
 	}
 	// Rows with one loss are all kept or all trimmed. With keep any number of them can
 	// be kept, and it does not matter which.
-	var group []int
-	for i := range b.n {
-		if b.sameLoss(i, node-cellsBranch) {
-			group = append(group, i)
-		}
-	}
-	row, stride, bound := group[0], len(group), math.Inf(1)
+	group, stride, bound := groups[0], len(groups[0]), math.Inf(1)
 	if b.keep > 0 {
 		stride = 1
 	}
-	wasKept, wasTrimmed, wasPaid := p.kept[row], p.trimmed[row], p.paid[row] // alike for the group
 	for count := 0; count <= len(group) && bound >= b.claim; count += stride {
 		for k, i := range group {
-			if p.kept[i], p.trimmed[i], p.branched[i], p.paid[i] = k < count, k >= count, true, 0; b.keep == 0 && k >= count {
+			if p.kept[i], p.trimmed[i], p.paid[i] = k < count, k >= count, 0; b.keep == 0 && k >= count {
 				p.paid[i] = b.price[i]
 			}
 		}
-		bound = min(bound, b.patterns(ctx, p))
+		bound = min(bound, b.patterns(ctx, p, groups[1:]))
 	}
 	for _, i := range group {
-		p.kept[i], p.trimmed[i], p.branched[i], p.paid[i] = wasKept, wasTrimmed, false, wasPaid
+		p.kept[i], p.trimmed[i], p.paid[i] = false, false, 0
 	}
 	return bound
 }

@@ -113,7 +113,7 @@ func (e *explorer) solveCells(n node, isLastChance bool) bool {
 	if !patterns.branch(groups, need, math.Inf(-1)) {
 		return false
 	}
-	patterns.recordCells()
+	patterns.recordCells(groups)
 	e.task.Close(patterns.least)
 	return true
 }
@@ -157,18 +157,18 @@ type patternTree struct {
 // all. It returns false if the allowance or the time runs out.
 func (t *patternTree) branch(groups [][]int, need int, bound float64) bool {
 	if bound >= t.task.Cutoff() {
-		t.recordBound()
+		t.recordBound(false)
 		t.least = min(t.least, bound)
 		return true
 	}
 	if len(groups) == 0 {
 		bound, isAllowed := t.solve(nil)
-		t.recordBound()
+		t.recordBound(true)
 		t.least = min(t.least, bound)
 		return isAllowed
 	}
 	group, rest := groups[0], groups[1:]
-	t.recordNode(patternBranch + group[0])
+	t.recordNode(patternBranch)
 	for count := range len(group) + 1 {
 		isWhole, next, isAllowed := count == 0 || count == len(group), bound, true
 		if t.problem.Keep == 0 && !isWhole {

@@ -104,7 +104,7 @@ func (e *explorer) recordCoarse(xs []float64, scale float64) {
 const (
 	patternBound = iota
 	patternImpossible
-	patternBranch // plus a row of the group
+	patternBranch // on the next group
 )
 
 // patternRecord is a tree of patterns, which joins the task's record if it closes its box.
@@ -119,15 +119,26 @@ func (t *patternTree) recordNode(node int) {
 	}
 }
 
-// recordBound ends a branch. The last pattern solved is that of the rows kept on it,
-// because a group is trimmed before it is kept.
-func (t *patternTree) recordBound() {
-	if t.recordNode(patternBound); t.task.Prove && !t.squared {
-		t.nodes = proof.AppendFloats(t.nodes, t.theta...)
+// recordBound ends a branch. One that is cut short may keep more rows than the last
+// pattern solved, and a checker needs the minimizer for those that it keeps.
+func (t *patternTree) recordBound(isSolved bool) {
+	if t.recordNode(patternBound); !t.task.Prove || t.squared {
+		return
 	}
+	if !isSolved {
+		t.theta = t.solver.Fit(t.marks, t.theta)
+	}
+	t.nodes = proof.AppendFloats(t.nodes, t.theta...)
 }
 
-func (t *patternTree) recordCells() {
-	t.record(tagCells)
-	t.task.Proof = append(t.task.Proof, t.nodes...)
+// recordCells writes a row of each group, and then the tree.
+func (t *patternTree) recordCells(groups [][]int) {
+	if t.record(tagCells); !t.task.Prove {
+		return
+	}
+	out := binary.AppendUvarint(t.task.Proof, uint64(len(groups)))
+	for _, group := range groups {
+		out = binary.AppendUvarint(out, uint64(group[0]))
+	}
+	t.task.Proof = append(out, t.nodes...)
 }
