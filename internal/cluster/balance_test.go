@@ -25,8 +25,8 @@ func diabetes(t *testing.T, d int) *certificate.Problem {
 
 // runParts splits a search and runs its parts in order. It returns the nodes of
 // each, and the merged result.
-func runParts(t *testing.T, problem *certificate.Problem, parts int, opts arrange.Options, before func(*Folder)) ([]int64, models.Result) {
-	folder, err := SplitSearch(t.Context(), filepath.Join(t.TempDir(), "run"), parts, problem, nil, opts)
+func runParts(t *testing.T, problem *certificate.Problem, parts int, before func(*Folder)) ([]int64, models.Result) {
+	folder, err := SplitSearch(t.Context(), filepath.Join(t.TempDir(), "run"), parts, problem, nil, arrange.Options{})
 	require.NoError(t, err)
 	var nodes []int64
 	for part := 1; part <= parts; part++ {
@@ -40,7 +40,7 @@ func runParts(t *testing.T, problem *certificate.Problem, parts int, opts arrang
 	}
 	ctx, _, err := folder.Search.Merge(t.Context(), false)
 	require.NoError(t, err)
-	merged, err := models.Solve(ctx, problem, opts)
+	merged, err := models.Solve(ctx, problem, arrange.Options{})
 	require.NoError(t, err)
 	require.Equal(t, arrange.Optimal, merged.Status)
 	return nodes, merged
@@ -53,7 +53,7 @@ func TestPartsShareTheWorkAndAddLittle(t *testing.T) {
 	problem := diabetes(t, 8)
 	single, err := models.Solve(t.Context(), problem, arrange.Options{})
 	require.NoError(t, err)
-	nodes, merged := runParts(t, problem, 64, arrange.Options{}, func(*Folder) {})
+	nodes, merged := runParts(t, problem, 64, func(*Folder) {})
 	t.Logf("%d nodes in one search, %d in all, %d in the longest part", single.Stats.Nodes, merged.Stats.Nodes, slices.Max(nodes))
 	assert.Equal(t, single.Solution, merged.Solution)
 	assert.Less(t, float64(merged.Stats.Nodes), 1.2*float64(single.Stats.Nodes))
@@ -61,12 +61,14 @@ func TestPartsShareTheWorkAndAddLittle(t *testing.T) {
 }
 
 func TestPartsShareIncumbents(t *testing.T) {
-	x, y := testkit.Regression(t, testkit.Testdata(t, "hbk.csv"), 0)
-	problem, err := lts.Problem{X: x, Y: y, Lambda: []float64{0.2}, Ridge: 0.1}.Definition()
-	require.NoError(t, err)
-	opts := arrange.Options{Method: arrange.Boxes, SkipHeuristic: true}
-	_, shared := runParts(t, problem, 4, opts, func(*Folder) {})
-	_, alone := runParts(t, problem, 4, opts, func(f *Folder) { f.Search.bestFile().Remove() })
+	problem := diabetes(t, 6)
+	// The parts begin as if the split had found only a poor solution.
+	overstate := func(f *Folder) { f.Search.state.Groups[0].Best.Value = 200 }
+	_, shared := runParts(t, problem, 4, overstate)
+	_, alone := runParts(t, problem, 4, func(f *Folder) {
+		overstate(f)
+		f.Search.bestFile().Remove()
+	})
 	assert.InEpsilon(t, alone.Objective, shared.Objective, 1e-9)
 	assert.Less(t, shared.Stats.Nodes, alone.Stats.Nodes)
 }

@@ -29,7 +29,7 @@ const findProgram = `{{define "program"}}arrange={{.Program}}
 // most some tasks, with the program at a path.
 //
 // That path is the only text of the user's in them. They work in the folder they
-// are submitted from, which spares its name Slurm's own quoting and % patterns.
+// are submitted from, so that it can be moved.
 func (f *Folder) WriteScripts(program string, tasks int) error {
 	templates := template.Must(template.Must(template.New("").Parse(findProgram)).ParseFS(scripts, "scripts/*"))
 	values := struct {

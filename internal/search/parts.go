@@ -10,6 +10,8 @@ import (
 const (
 	// nodesPerPart is the work of dividing, which no other machine can share.
 	nodesPerPart = 16
+	// leastNodes is what it takes to get near the optimum, however few the parts.
+	leastNodes = 256
 	// diveEffort is a turn of some tens of nodes.
 	diveEffort = 0x1p-9
 )
@@ -23,14 +25,14 @@ const (
 func (c *Crew) Divide(ctx context.Context, state *State, parts int, keep func(record []byte) error) error {
 	stop, release := watch(ctx)
 	defer release()
+	budget := int64(max(nodesPerPart*parts, leastNodes))
 	var dividing, diving int64
 	for peak := 0; len(state.Open) > 0 && ctx.Err() == nil; {
 		open, spent := len(state.Open), dividing+diving
 		peak = max(peak, open)
-		enough := spent >= int64(nodesPerPart*parts) && open >= parts
-		// A small search would end before it had more regions.
-		waning := spent >= int64(nodesPerPart*parts/4) && peak >= parts && open <= peak/2
-		if enough || waning {
+		// A small search would end before it had spent the budget.
+		waning := spent >= budget/4 && open <= peak/2
+		if open >= parts && (spent >= budget || waning) {
 			break
 		}
 		how, account := turn{width: min(max(4, parts/64), roundSize), stop: stop, firstStop: stop}, &dividing

@@ -7,6 +7,7 @@
 #SBATCH --output=logs/merge.log
 #SBATCH --open-mode=append
 #SBATCH --requeue
+exec >>logs/merge.log 2>&1
 {{template "program" .}}
 
 "$arrange" merge . >result.txt 2>/dev/null

@@ -8,6 +8,9 @@
 set -eu
 case $0 in */*) CDPATH='' cd -- "${0%/*}/" ;; esac
 mkdir -p logs
+# Slurm reads the whole path of a log as a pattern. Where that would garble it, the
+# jobs' own redirections do the logging, and only Slurm's messages are lost.
+case $(pwd -P) in *[%\\]*) set -- --output=/dev/null "$@" ;; esac
 array=$(sbatch --parsable "$@" work.sbatch)
 array=${array%%;*} # the cluster's name may follow the number
 # With afterok, one failed task would keep the merge waiting for ever.

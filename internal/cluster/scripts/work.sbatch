@@ -9,6 +9,7 @@
 #SBATCH --open-mode=append
 #SBATCH --requeue
 #SBATCH --signal=B:USR1@60
+exec >>"logs/work-$SLURM_ARRAY_TASK_ID.log" 2>&1
 {{template "program" .}}
 
 # Slurm requeues a task that is preempted or loses its node, but not one that runs
