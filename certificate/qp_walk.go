@@ -206,4 +206,3 @@ func (w *qpWalk) node(n qpNode) float64 {
 	}
 	return math.Inf(-1)
 }
-

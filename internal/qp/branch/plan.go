@@ -163,8 +163,10 @@ func (g *group) survey(skipHeuristic bool, stop func() bool) (search.Candidate, 
 	r.minimize(4)
 	bound := r.bound()
 	best := search.Candidate{Value: g.Value(g.Known), Point: slices.Clone(g.Known)}
-	if !skipHeuristic && !stop() {
-		g.Descend(r.x, 8)
+	if !skipHeuristic {
+		if g.Descend(r.x, 2); !stop() {
+			g.Descend(r.x, 6)
+		}
 		if value := g.Value(r.x); value < best.Value {
 			best = search.Candidate{Value: value, Point: r.x}
 		}

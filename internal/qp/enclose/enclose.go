@@ -75,7 +75,7 @@ func Bounds(ctx context.Context, def *certificate.Problem) (lo, hi []float64, er
 // Find returns a box and its encoded witnesses, or the reason why there is none.
 // After stop says so, it returns a looser box or qp.ErrStopped.
 func Find(p *qp.Problem, parts []qp.Part, stop func() bool) (*Box, []byte, error) {
-	var encoded []byte
+	encoded := make([]byte, 0, 30*p.Len()) // three numbers for each coordinate, and its group
 	box, err := eachPart(p, parts, func(sub *qp.Problem, part qp.Part) (*Box, error) {
 		w, box, err := find(sub, part, stop)
 		if err != nil {

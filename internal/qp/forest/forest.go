@@ -15,6 +15,7 @@ import (
 	"cmp"
 	"math"
 	"math/bits"
+	"slices"
 	"sort"
 
 	"github.com/arrange/arrange/internal/qp"
@@ -220,7 +221,11 @@ func (s *Solver) send(lo, hi float64) (constant float64) {
 	for _, q := range s.candidates {
 		m.sizeA, m.sizeB, constant = max(m.sizeA, -q.a), max(m.sizeB, math.Abs(q.b)), min(constant, q.c)
 	}
-	for _, span := range s.envelope(lo, hi) {
+	spans := s.envelope(lo, hi)
+	if len(s.choices)+len(spans) > cap(s.choices) { // append would copy this long list five times over
+		s.choices = slices.Grow(s.choices, max(len(s.choices), 2*len(s.order)))
+	}
+	for _, span := range spans {
 		q := s.candidates[span.candidate]
 		s.choices = append(s.choices, choice{end: span.end, source: q.end})
 		s.pieces = append(s.pieces, piece{end: span.end, a: q.a, b: q.b, c: qp.Down(q.c - constant - negligible)})
