@@ -13,14 +13,15 @@ import (
 // cost can rise. If q is constant along it, a point of the box can slide until one more
 // row is live; if q's slope is nowhere 0, it can go downhill. So that optimum is elsewhere.
 //
-// With keep, twice the claim stands for the prices. An optimum below it keeps only live rows.
+// With keep, a level stands for the prices, and is the bound. An optimum below the least
+// level of any leaf keeps only rows that are live at that level.
 func (b *boxChecker) valley() float64 {
 	if b.isLogistic() {
 		return math.Inf(-1)
 	}
 	bound := math.Inf(1)
 	if b.keep > 0 {
-		bound = 2 * b.claim
+		bound = b.in.float()
 	}
 	valleys := b.unseenBy(b.withinFrame(newNullSpace(b.d)), func(i int) bool {
 		price := bound

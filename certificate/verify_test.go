@@ -6,6 +6,7 @@ import (
 	"go/build"
 	"math"
 	"math/big"
+	"math/rand/v2"
 	"os"
 	"strconv"
 	"strings"
@@ -88,6 +89,34 @@ func TestOrdinaryProblemsVerify(t *testing.T) {
 		}
 		proved := requireProof(t.Context(), t, ordinary(kind, n, d, seed), arrange.Options{SkipHeuristic: seed%4 == 3})
 		require.True(t, proved.Optimal)
+	})
+}
+
+// These have whole numbers, a rare category, a column far from 0, and often no ridge.
+// Those that take long are stopped, and then prove their bound.
+func TestUntidyProblemsVerify(t *testing.T) {
+	eachCase(t, 8, func(t *testing.T, kind string, seed int) {
+		random, n := rand.New(rand.NewPCG(uint64(seed), 3)), 15+seed%7*10
+		p := ordinary(kind, n, 2+seed%3, seed)
+		if kind == "bipartite" {
+			p = ordinary("lts", n, 2+seed%3, seed)
+		}
+		ridge, shift := []float64{0, 1e-8, 0.01}[random.IntN(3)], []float64{0, 2000, 1e7}[random.IntN(3)]
+		for i := range n {
+			p.X[0][i], p.X[1][i] = math.Round(p.X[0][i])+shift, float64(random.IntN(12)/11)
+			if seed%4 < 2 && kind != "logistic" {
+				p.Y[i] = math.Round(p.Y[i])
+			}
+		}
+		for j := range p.Ridge {
+			p.Ridge[j] = ridge
+		}
+		if kind == "bipartite" {
+			p = asBipartite(p, random)
+		}
+		ctx, cancel := context.WithTimeout(t.Context(), time.Duration(1+random.IntN(60))*time.Millisecond)
+		defer cancel()
+		requireProof(ctx, t, p, arrange.Options{SkipHeuristic: random.IntN(3) == 0, Workers: 1})
 	})
 }
 

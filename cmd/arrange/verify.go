@@ -146,7 +146,11 @@ func writeVerifiedText(w io.Writer, f *fitted, proved certificate.Result) error 
 	p := f.Problem
 	lines := []string{fmt.Sprintf("Quadratic program (%s) with %s, from %s", p.Model, counted(len(p.Lambda), "indicator"), f.About.Source)}
 	if isRegression(p.Model) {
-		lines = append(append(f.titleLines(), ""), f.coefficientLines()...)
+		var cells [][]string
+		for j, name := range append(f.About.Names(), "(intercept)")[:len(proved.Solution)] {
+			cells = append(cells, []string{name, digits(proved.Solution[j], 8)})
+		}
+		lines = append(append(f.titleLines(), "", "Coefficients"), aligned("lr", cells)...)
 	}
 	verdict := "Verified: the solution is optimal. None has an objective below the lower bound."
 	if !proved.Optimal {
@@ -158,7 +162,7 @@ func writeVerifiedText(w io.Writer, f *fitted, proved certificate.Result) error 
 	}
 	lines = append(append(append(lines, ""), f.objectiveLines()...), "", verdict)
 	for _, line := range append(lines, aligned("ll", [][]string{
-		{"objective", digits(proved.Objective, 12)}, {"lower bound", bound}, {"proof", proved.Method + ", " + phrase.Grouped(proved.Leaves) + " leaves"},
+		{"objective", digits(proved.Objective, 12)}, {"lower bound", bound}, {"leaves", phrase.Grouped(proved.Leaves) + ", by " + proved.Method},
 	})...) {
 		if _, err := fmt.Fprintln(w, strings.TrimRight(printable(line), " ")); err != nil {
 			return err

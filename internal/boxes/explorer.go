@@ -141,7 +141,7 @@ func (e *explorer) visit(n node) {
 	}
 	switch side := e.widestSide(n, found.isWhole); {
 	case e.isFlat(n):
-		e.record(tagFlat)
+		e.recordFlat()
 	case e.solveCells(n, side < 0):
 	case side < 0 && !e.task.Stopped():
 		e.closeWith(found.bound)

@@ -65,6 +65,13 @@ func (e *explorer) recordSplit(axis int, isHighFirst bool) {
 	}
 }
 
+// recordFlat adds, with Keep, the loss above which liveRows takes a row for trimmed.
+func (e *explorer) recordFlat() {
+	if e.record(tagFlat); e.task.Prove && e.problem.Keep > 0 {
+		e.task.Proof = proof.AppendFloats(e.task.Proof, min(2*e.task.Best().Value, math.MaxFloat64))
+	}
+}
+
 // recordWitness writes Γ and the threshold in the problem's own units.
 func (e *explorer) recordWitness() {
 	w := &e.witness
