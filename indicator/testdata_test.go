@@ -2,10 +2,13 @@ package indicator_test
 
 import (
 	"flag"
+	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/arrange/arrange/indicator"
 	"github.com/arrange/arrange/internal/qp/qpgen"
 	"github.com/arrange/arrange/internal/testkit"
 )
@@ -21,4 +24,16 @@ func TestSignalFileIsTheWorkedExample(t *testing.T) {
 	got, err := qpgen.Read(path)
 	require.NoError(t, err)
 	require.Equal(t, want, got)
+}
+
+// The stored search has open regions, and a part for each kind of witness.
+func TestCheckpointOfVersion1Resumes(t *testing.T) {
+	problem, err := qpgen.Read(filepath.Join("..", "certificate", "testdata", "propagation-v1.json"))
+	require.NoError(t, err)
+	saved, err := os.ReadFile(filepath.Join("testdata", "v1.checkpoint"))
+	require.NoError(t, err)
+	path := filepath.Join(t.TempDir(), "search")
+	require.NoError(t, os.WriteFile(path, saved, 0o600))
+	resumed := proved(t, problem, indicator.Options{Checkpoint: path})
+	require.InEpsilon(t, proved(t, problem, indicator.Options{}).Objective, resumed.Objective, 1e-9)
 }
