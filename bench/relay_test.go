@@ -10,21 +10,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/arrange/arrange"
-	"github.com/arrange/arrange/internal/testkit"
 )
 
-// relayDiabetes is a search of some seconds, and of a moment under -short.
-func relayDiabetes(b *testing.B) []string {
-	d := "10"
-	if testing.Short() {
-		d = "7"
-	}
-	return []string{"-raw", "-lambda", "1", "-ridge", "0.5", "-d", d, testkit.Testdata(b, "diabetes.csv")}
-}
-
-// relayLong is a search that is long enough to be worth a cluster.
-func relayLong(b *testing.B) []string {
-	d := 14
+// relayLong is a search of 500 rows, long enough to hide the start of a process.
+// Under -short it only shows that a benchmark runs.
+func relayLong(b *testing.B, d int) []string {
 	if testing.Short() {
 		d = 8
 	}
@@ -35,9 +25,9 @@ func relayLong(b *testing.B) []string {
 // BenchmarkCheckpoint compares a solve with and without a checkpoint. The target
 // is a ratio of at most 1.03.
 func BenchmarkCheckpoint(b *testing.B) {
-	program, args := build(b, ""), relayDiabetes(b)
+	program, args := build(b, ""), relayLong(b, 14)
 	for b.Loop() {
-		seconds := medians(7,
+		seconds := medians(5,
 			func() float64 { return run(b, program, args...).seconds },
 			func() float64 {
 				return run(b, program, append([]string{"-checkpoint", filepath.Join(b.TempDir(), "search")}, args...)...).seconds
@@ -90,7 +80,7 @@ func (r relayRun) simulate(workers int) float64 {
 func BenchmarkSplit64(b *testing.B) {
 	program := build(b, "")
 	for b.Loop() {
-		relayMeasure(b, program, 64, relayDiabetes(b))
+		relayMeasure(b, program, 64, relayLong(b, 15))
 	}
 }
 
@@ -99,7 +89,7 @@ func BenchmarkSplit64(b *testing.B) {
 func BenchmarkSplit1024(b *testing.B) {
 	program := build(b, "")
 	for b.Loop() {
-		r := relayMeasure(b, program, 1024, relayLong(b))
+		r := relayMeasure(b, program, 1024, relayLong(b, 16))
 		b.ReportMetric(r.split, "split-s")
 		b.ReportMetric(slices.Max(r.parts), "longest-part-s")
 		for _, workers := range []int{16, 64, 256} {

@@ -40,7 +40,7 @@ func relayProblem(t *testing.T, line string) (args []string, file string) {
 	return append(args[:len(args)-1], file), file
 }
 
-// relayRandom draws a bipartite problem, or a QP of two independent dense blocks.
+// relayRandom draws a bipartite problem, or a QP of five independent dense blocks.
 func relayRandom(model string) string {
 	random := rand.New(rand.NewPCG(1, 2))
 	list := func(n int, item func(i int) string) string {
@@ -57,12 +57,12 @@ func relayRandom(model string) string {
 	}
 	const block = 32
 	var entries []string
-	for i := range 2 * block {
+	for i := range 5 * block {
 		for j := i; j/block == i/block; j++ {
 			entries = append(entries, fmt.Sprintf("[%d,%d,%.4f]", i, j, math.Pow(0.97, float64(j-i))))
 		}
 	}
-	linear := list(2*block, func(int) string { return fmt.Sprintf("%.2f", 1+0.2*random.NormFloat64()) })
+	linear := list(5*block, func(int) string { return fmt.Sprintf("%.2f", 1+0.2*random.NormFloat64()) })
 	return fmt.Sprintf(`{"Q": [%s], "c": %s, "lambda": 0.5}`, strings.Join(entries, ","), linear)
 }
 
