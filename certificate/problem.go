@@ -1,5 +1,6 @@
 // Package certificate checks the proofs that the solvers write. It shares no
-// code with the search that it checks.
+// code with the search that it checks, and uses only the standard library.
+// docs/certificates.md specifies the format and the mathematics.
 package certificate
 
 // Model names the kind of a Problem.

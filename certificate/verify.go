@@ -15,8 +15,8 @@ const optimalGap = 1e-9
 // Result is what a certificate proves: LowerBound ≤ the optimum ≤ Objective. Every
 // number in it is the checker's own.
 type Result struct {
-	// Optimal reports that Gap is at most 1e-9 or, for a fit that is all but exact,
-	// that the gap is no more than is lost by writing its coefficients in float64.
+	// Optimal reports that Gap is at most 1e-9 or, as for a fit that is all but exact,
+	// that the gap is no more than is lost by writing the solution in float64.
 	Optimal bool `json:"optimal"`
 	// Objective is the objective of Solution, rounded up.
 	Objective  float64 `json:"objective"`

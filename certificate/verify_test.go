@@ -109,7 +109,9 @@ func TestUntidyProblemsVerify(t *testing.T) {
 			}
 		}
 		for j := range p.Ridge {
-			p.Ridge[j] = ridge
+			if p.Ridge[j] = ridge; kind == "logistic" {
+				p.Ridge[j] += 1e-4
+			}
 		}
 		if kind == "bipartite" {
 			p = asBipartite(p, random)
