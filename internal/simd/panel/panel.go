@@ -14,21 +14,24 @@ import (
 // Pad rounds a length up to whole vectors.
 func Pad(n int) int { return (n + 3) &^ 3 }
 
-// Combine sets dst, of padded length, to Σₖ weights[k]·(row k of m).
+// Combine sets dst, of padded length, to Σₖ weights[k]·(row k of m). It may be
+// one of those rows.
 func Combine(dst, weights, m []float64, stride int) {
 	if fits(m, len(weights), len(dst), stride) && simd.Enabled {
 		combineAVX2(dst, weights, m, stride)
 		return
 	}
-	clear(dst)
-	for k, weight := range weights {
-		for j, x := range m[k*stride:][:len(dst)] {
-			dst[j] = math.FMA(weight, x, dst[j])
+	for j := 0; j < len(dst); j += 4 {
+		var a, b, c, d float64
+		for k, weight := range weights {
+			x := m[k*stride+j:][:4]
+			a, b, c, d = math.FMA(weight, x[0], a), math.FMA(weight, x[1], b), math.FMA(weight, x[2], c), math.FMA(weight, x[3], d)
 		}
+		dst[j], dst[j+1], dst[j+2], dst[j+3] = a, b, c, d
 	}
 }
 
-// CombineSquares is Combine on the squares of the entries of m.
+// CombineSquares is Combine on the squares of the entries of m, which dst is not in.
 func CombineSquares(dst, weights, m []float64, stride int) {
 	if fits(m, len(weights), len(dst), stride) && simd.Enabled {
 		combineSquaresAVX2(dst, weights, m, stride)

@@ -41,6 +41,10 @@ func TestKernelsMatchPlainLoopsBitForBit(t *testing.T) {
 			got := guarded(t, random, width)
 			Combine(got, u, m, stride)
 			require.Equal(t, sum, got)
+			if own := slices.Clone(m); rows > 0 {
+				Combine(own[(rows-1)*stride:][:width], u, own, stride)
+				require.Equal(t, sum, own[(rows-1)*stride:][:width])
+			}
 			CombineSquares(got, u, m, stride)
 			require.Equal(t, squares, got)
 			AddOuter(m, stride, 0.3, u, v)
