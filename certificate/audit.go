@@ -36,38 +36,49 @@ type method struct {
 type account struct {
 	region   string
 	deferred []string
-	bound    float64 // +Inf if all is deferred
-	leaves   int64
+	// inherited, if set, has a bound that holds on each deferred region.
+	inherited []float64
+	bound     float64 // +Inf if all is deferred
+	leaves    int64
 }
 
 // audit checks that the records cover the roots and prove the claim, and returns
 // the bound that they prove.
 func (c *Certificate) audit(ctx context.Context, m *method) (bound float64, leaves int64, err error) {
-	owed := map[string][]int{} // the group, once for each time that the region is owed
+	type debt struct {
+		group int
+		bound float64 // known to hold on the region
+	}
+	owed := map[string][]debt{} // a region may be owed more than once
 	for group, roots := range m.roots {
 		for _, root := range roots {
-			owed[root] = append(owed[root], group)
+			owed[root] = append(owed[root], debt{group, math.Inf(-1)})
 		}
 	}
 	least, number := slices.Repeat([]float64{math.Inf(1)}, len(m.roots)), 0
 	err = c.checkRecords(ctx, m, func(a account, err error) error {
 		number++
-		groups := owed[a.region]
-		switch {
-		case err != nil:
+		debts := owed[a.region]
+		if err != nil {
 			return fmt.Errorf("record %d: %w", number, err)
-		case len(groups) == 0:
+		} else if len(debts) == 0 {
 			return fmt.Errorf("record %d is about a region that is neither a starting region nor left open before it", number)
-		case math.IsNaN(a.bound), len(least) == 1 && addDown(m.constant, a.bound) < c.claim:
+		}
+		settled := debts[0]
+		if a.bound = max(a.bound, settled.bound); math.IsNaN(a.bound) || (len(least) == 1 && addDown(m.constant, a.bound) < c.claim) {
 			return fmt.Errorf("record %d: %w", number, weakLeaf(addDown(m.constant, a.bound), c.claim))
 		}
-		if owed[a.region] = groups[1:]; len(groups) == 1 {
+		if owed[a.region] = debts[1:]; len(debts) == 1 {
 			delete(owed, a.region)
 		}
-		for _, region := range a.deferred {
-			owed[region] = append(owed[region], groups[0])
+		for k, region := range a.deferred {
+			next := settled
+			if a.inherited != nil {
+				next.bound = max(next.bound, a.inherited[k])
+			}
+			owed[region] = append(owed[region], next)
 		}
-		least[groups[0]], leaves = min(least[groups[0]], a.bound), leaves+a.leaves
+		least[settled.group], leaves = min(least[settled.group], a.bound), leaves+a.leaves
 		return nil
 	})
 	if err != nil {

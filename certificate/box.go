@@ -61,10 +61,11 @@ const (
 	boxRanges
 	boxCells
 	boxValley
+	boxInherited
 )
 
 var boxLeafNames = map[int]string{
-	boxFloor: "floor", boxEnvelope: "envelope", boxSpectral: "spectral", boxRanges: "ranges", boxCells: "cells", boxValley: "valley",
+	boxEnvelope: "envelope", boxSpectral: "spectral", boxRanges: "ranges", boxCells: "cells", boxValley: "valley",
 }
 
 func beginBoxes(ctx context.Context, p *Problem, setup []byte, claim float64) (*method, error) {
@@ -106,7 +107,7 @@ func (b *boxChecker) check(ctx context.Context, record []byte) (account, error) 
 	b.in = reader{data: record}
 	b.box = b.readBox()
 	b.account = account{region: b.box.name(), bound: math.Inf(1)}
-	if err := b.walk(ctx); err != nil {
+	if err := b.walk(ctx, b.least); err != nil {
 		return account{}, err
 	}
 	return b.account, b.in.end()
@@ -122,25 +123,31 @@ func (b *boxChecker) readBox() box {
 	return read
 }
 
-// walk checks the subtree of the current box. Each split halves a side, so floats
-// bound its depth.
-func (b *boxChecker) walk(ctx context.Context) error {
-	node := b.in.below(boxValley + 1)
+// walk checks the subtree of the current box, on which a bound is known to hold. Each
+// split halves a side, so floats limit its depth.
+func (b *boxChecker) walk(ctx context.Context, known float64) error {
+	node := b.in.below(boxInherited + 1)
+	if node == boxInherited {
+		if node = b.in.below(boxRanges + 1); node < boxEnvelope {
+			return errMalformed
+		}
+		known, node = b.bound(ctx, node, known), b.in.below(boxInherited)
+	}
 	switch {
 	case b.in.bad || ctx.Err() != nil:
 		return errMalformed
 	case node == boxDefer:
-		b.account.deferred = append(b.account.deferred, b.box.name())
+		b.postpone(b.box, known)
 		return nil
 	case node == boxHull:
 		hull := b.readBox()
 		if !hull.holds(b.box) {
 			return errors.New("a box that stands for a cone does not hold it")
 		}
-		b.account.deferred = append(b.account.deferred, hull.name())
+		b.postpone(hull, known)
 		return nil
 	case node != boxLowFirst && node != boxHighFirst:
-		return b.leaf(ctx, node)
+		return b.leaf(ctx, node, known)
 	}
 	axis := b.in.below(b.axes + 1)
 	lo, hi := &b.box.lo[axis], &b.box.hi[axis]
@@ -153,7 +160,7 @@ func (b *boxChecker) walk(ctx context.Context) error {
 	for _, end := range ends {
 		before := *end
 		*end = cut
-		if err := b.walk(ctx); err != nil {
+		if err := b.walk(ctx, known); err != nil {
 			return err
 		}
 		*end = before
@@ -161,9 +168,27 @@ func (b *boxChecker) walk(ctx context.Context) error {
 	return nil
 }
 
-func (b *boxChecker) leaf(ctx context.Context, kind int) error {
+// postpone defers a box. A hull is owed only for the points of its cone, so the cone's bound serves.
+func (b *boxChecker) postpone(owed box, known float64) {
+	b.account.deferred, b.account.inherited = append(b.account.deferred, owed.name()), append(b.account.inherited, known)
+}
+
+// leaf checks a leaf. Only one without a witness can rest on what the record's box inherits.
+func (b *boxChecker) leaf(ctx context.Context, kind int, known float64) error {
+	bound := b.bound(ctx, kind, known)
+	if b.in.bad {
+		return errMalformed
+	} else if bound < b.claim && kind != boxFloor {
+		return fmt.Errorf("%w (%s)", weakLeaf(bound, b.claim), boxLeafNames[kind])
+	}
+	b.account.bound, b.account.leaves = min(b.account.bound, bound), b.account.leaves+1
+	return nil
+}
+
+// bound reads a witness, and returns the better of its bound and the known one.
+func (b *boxChecker) bound(ctx context.Context, kind int, known float64) float64 {
 	b.measure()
-	bound := math.Inf(-1)
+	bound := known
 	switch kind {
 	case boxValley:
 		bound = b.valley()
@@ -174,16 +199,10 @@ func (b *boxChecker) leaf(ctx context.Context, kind int) error {
 	case boxRanges:
 		bound = b.ranges(b.witness(kind))
 	}
-	if !(bound > b.least) {
-		bound = b.least
+	if bound > known { // and not NaN
+		return bound
 	}
-	if b.in.bad {
-		return errMalformed
-	} else if bound < b.claim {
-		return fmt.Errorf("%w (%s)", weakLeaf(bound, b.claim), boxLeafNames[kind])
-	}
-	b.account.bound, b.account.leaves = min(b.account.bound, bound), b.account.leaves+1
-	return nil
+	return known
 }
 
 // measure scales the box. An index is then a multiple c ≥ 1 of its row's product with u.

@@ -30,7 +30,7 @@ func (m boxModel) least(w boxWitness, enough float64) float64 {
 		}
 	}
 	bound := m.tangentBound(gamma, point)
-	for sweep := 0; sweep < 256 && bound < enough; sweep++ {
+	for sweep := 0; sweep < 256 && bound < enough && m.value(gamma, point) >= enough; sweep++ {
 		for j, x := range point {
 			point[j] = clamp(x-(m.form[len(point)][j]+m.bend(j, gamma, point))/(m.form[j][j]+gamma[j]), -1, 1)
 		}
@@ -44,6 +44,15 @@ func (m boxModel) bend(j int, gamma, y []float64) float64 {
 	total := gamma[j] * y[j]
 	for k, x := range y {
 		total += m.form[max(j, k)][min(j, k)] * x
+	}
+	return total
+}
+
+// value returns the convex function at y, which no tangent plane's bound can exceed.
+func (m boxModel) value(gamma, y []float64) float64 {
+	total := m.form[len(y)][len(y)] / 2
+	for j, x := range y {
+		total += x*(m.form[len(y)][j]+m.bend(j, gamma, y)/2) - gamma[j]/2
 	}
 	return total
 }

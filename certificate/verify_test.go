@@ -19,6 +19,7 @@ import (
 	"github.com/arrange/arrange"
 	"github.com/arrange/arrange/certificate"
 	"github.com/arrange/arrange/internal/oracle"
+	"github.com/arrange/arrange/internal/search"
 )
 
 func TestCheckerIsPlainGoOnTheStandardLibrary(t *testing.T) {
@@ -173,6 +174,25 @@ func TestStoppedSearchCertifiesItsBound(t *testing.T) {
 		proved := requireProof(ctx, t, p, arrange.Options{SkipHeuristic: true})
 		require.False(t, proved.Optimal)
 		require.Less(t, proved.LowerBound, proved.Objective)
+	})
+}
+
+func TestCertificateKeepsTheBoundThatWasReached(t *testing.T) {
+	eachCase(t, 2, func(t *testing.T, kind string, seed int) {
+		p, reached := ordinary(kind, 200, 4+seed%5, seed), 0.0
+		ctx := search.WithDriver(t.Context(), func(ctx context.Context, job search.Job, opts arrange.Options) (search.Candidate, arrange.Outcome, error) {
+			state, err := search.Begin(ctx, job, opts)
+			require.NoError(t, err)
+			crew, err := search.NewCrew(ctx, job, state, 1)
+			require.NoError(t, err)
+			prover, err := search.NewProver(ctx, opts.Certificate, job, state)
+			require.NoError(t, err)
+			require.NoError(t, crew.Divide(ctx, state, 40+20*seed, prover.Record))
+			reached = state.LowerBound()
+			return prover.Conclude(crew, state)
+		})
+		proved := requireProof(ctx, t, p, arrange.Options{})
+		require.GreaterOrEqual(t, proved.LowerBound, reached-0x1p-12*(proved.Objective-reached)-1e-9*math.Abs(reached))
 	})
 }
 

@@ -71,7 +71,10 @@ func (e *explorer) Explore(task *search.Task) {
 	if e.budget = 0; task.Effort > 0 {
 		e.budget = max(turnWork*task.Effort, knob("passes", turnPasses)*e.passWork(len(e.source)))
 	}
-	e.recordBox(b)
+	if e.recordBox(b); task.Final {
+		e.leaveOpen()
+		return
+	}
 	e.visit(node{list: e.enter(b), bound: task.Region.Bound, share: task.Region.Share, stalled: stalled, undecided: -1, damping: 0.25})
 }
 
@@ -124,9 +127,12 @@ func (e *explorer) visit(n node) {
 	e.measure()
 	found := e.bound(&n)
 	// A box is closed by its own bound alone, which has a witness.
-	if found.bound >= e.cutoff() || e.task.Final {
+	if found.bound >= e.cutoff() {
 		e.closeWith(found.bound)
 		return
+	}
+	if e.task.Prove && found.bound > n.bound {
+		defer e.dropUnused(e.bequeath())
 	}
 	if n.stalled++; found.undecided < n.undecided {
 		n.stalled = 0

@@ -3,6 +3,7 @@ package boxes
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"github.com/arrange/arrange/internal/proof"
 )
@@ -29,6 +30,9 @@ const (
 	// tagCells is a leaf bounded by the tree of patterns that follows, and tagFlat one in a valley.
 	tagCells
 	tagFlat
+	// tagInherited gives a leaf with a witness, and then a subtree for the same box,
+	// all of which has that bound.
+	tagInherited
 )
 
 // witness is what reproduces a bound. Its lists have an entry for each coordinate
@@ -63,6 +67,31 @@ func (e *explorer) recordSplit(axis int, isHighFirst bool) {
 	if e.task.Prove {
 		e.task.Proof = binary.AppendUvarint(append(e.task.Proof, tag), uint64(axis))
 	}
+}
+
+// bequest is where a record holds a bound that deferred boxes inherit.
+type bequest struct{ from, to, deferred int }
+
+// bequeath records the current box's bound for its parts. A stopped search proves its
+// bound by these alone.
+func (e *explorer) bequeath() bequest {
+	from := len(e.task.Proof)
+	e.record(tagInherited)
+	e.recordWitness()
+	return bequest{from: from, to: len(e.task.Proof), deferred: len(e.task.Deferred())}
+}
+
+// dropUnused takes a bequest out again if no part of its box was deferred.
+func (e *explorer) dropUnused(b bequest) {
+	if len(e.task.Deferred()) == b.deferred {
+		e.task.Proof = slices.Delete(e.task.Proof, b.from, b.to)
+	}
+}
+
+// leaveOpen closes the task's box with the bound that it inherited.
+func (e *explorer) leaveOpen() {
+	e.record(tagFloor)
+	e.task.Close(e.task.Region.Bound)
 }
 
 // recordFlat adds, with Keep, the loss above which liveRows takes a row for trimmed.
