@@ -47,8 +47,8 @@ func conclude(job Job, state *State, finished bool) (Candidate, arrange.Outcome)
 	}
 	if out.Gap > gap {
 		out.Warnings = append(out.Warnings, fmt.Sprintf(
-			"the search finished, but rounding keeps the gap at %.2g (%.2g absolute), above the %.2g asked for",
-			out.Gap, solution.Value-bound, gap))
+			"the search finished, but rounding keeps the gap at %.2g (%.2g absolute), above the one asked for",
+			out.Gap, solution.Value-bound))
 	}
 	return solution, out
 }

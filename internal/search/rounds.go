@@ -100,9 +100,9 @@ func (s *State) draw(effort float64, width int) []Task {
 			regions[i] = heap.Pop(open).(Region)
 		}
 	}
-	gap, allowance := s.Gap, 0.0
+	gap, allowance := usable(s.Gap), 0.0
 	if groups := len(s.Groups); groups > 1 {
-		gap, allowance = 0, s.Gap*r.scale/float64(groups)
+		gap, allowance = 0, gap*r.scale/float64(groups)
 	}
 	tasks := make([]Task, len(regions))
 	for i, region := range regions {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"sync/atomic"
+
+	"github.com/arrange/arrange"
 )
 
 // Explorer searches regions. Each worker has its own, which may hold scratch
@@ -40,19 +42,22 @@ type Task struct {
 
 // NewTask returns a full turn on a region, for running an explorer on its own.
 func NewTask(region Region, best Candidate, gap float64) *Task {
-	return &Task{Region: region, Effort: 1, best: best, gap: gap, closed: math.Inf(1), stop: new(atomic.Bool)}
+	return &Task{Region: region, Effort: 1, best: best, gap: usable(gap), closed: math.Inf(1), stop: new(atomic.Bool)}
 }
 
 // Best returns the best candidate known to this task. Its point is read-only.
 func (t *Task) Best() Candidate { return t.best }
 
-// Cutoff returns the bound at which a region may be closed. It uses half of the
-// gap, and leaves the other half to the rounding of a certificate's checker.
+// usable returns the part of a gap that the search may spend. The rest is left to
+// the rounding of a certificate's checker.
+func usable(gap float64) float64 { return gap - min(gap, arrange.DefaultGap)/2 }
+
+// Cutoff returns the bound at which a region may be closed.
 func (t *Task) Cutoff() float64 {
 	if math.IsInf(t.best.Value, 1) {
 		return t.best.Value
 	}
-	return t.best.Value - (t.allowance+t.gap*math.Abs(t.best.Value))/2
+	return t.best.Value - (t.allowance + float64(t.gap*math.Abs(t.best.Value)))
 }
 
 // Offer proposes a feasible point, which is copied if it is better.
