@@ -2,7 +2,6 @@ package bipartite
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -10,7 +9,6 @@ import (
 	"github.com/arrange/arrange/internal/capped"
 	"github.com/arrange/arrange/internal/engine"
 	"github.com/arrange/arrange/internal/exact"
-	"github.com/arrange/arrange/internal/loss"
 	"github.com/arrange/arrange/internal/search"
 )
 
@@ -22,9 +20,12 @@ func Solve(ctx context.Context, problem Problem, opts Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	rows, err := eliminate(definition)
+	rows, falling, err := capped.Bipartite(definition)
 	if err != nil {
 		return Result{}, err
+	}
+	if falling != nil {
+		return Result{}, unbounded(rows, falling)
 	}
 	solution, outcome, err := engine.Solve(ctx, rows, definition, opts, func(best search.Candidate) search.Candidate {
 		return complete(definition, rows, best.Point)
@@ -38,46 +39,19 @@ func Solve(ctx context.Context, problem Problem, opts Options) (Result, error) {
 		result.Z[i] = x != 0
 	}
 	if math.IsInf(outcome.Objective, 0) || math.IsNaN(outcome.Objective) {
-		return Result{}, errOverflow
+		return Result{}, capped.ErrOverflow
 	}
 	return result, nil
 }
 
-var errOverflow = errors.New("the objective overflows; rescale the problem")
-
-// eliminate minimizes over x and z. With tᵢ = Fᵢy + aᵢ, coordinate i adds
-// min{0, λᵢ − tᵢ²/(2Dᵢ)} = min{tᵢ²/(2Dᵢ), λᵢ} − tᵢ²/(2Dᵢ), and the last terms
-// join the quadratic in y, whose Hessian becomes the Schur complement.
-func eliminate(p *certificate.Problem) (*capped.Problem, error) {
-	n, m := len(p.D), len(p.B)
-	rows := &capped.Problem{Cols: p.F, Offset: make([]float64, n), Price: p.Lambda, Divisor: p.D, Loss: loss.Squared{}}
-	for i, a := range p.A {
-		rows.Offset[i] = -a
+// unbounded completes a direction of y with that of x.
+func unbounded(rows *capped.Problem, y []float64) *UnboundedError {
+	x, row := make([]float64, rows.N()), make([]float64, len(y)+1)
+	for i := range x {
+		rows.Row(row, i)
+		x[i] = 0 - exact.Dot(y, row)/rows.Divisor[i]
 	}
-	given := exact.Matrix(m + 1)
-	for j := range m {
-		for k := range m {
-			given[j][k].Hi = p.G[j][k]
-		}
-		given[j][m].Hi, given[m][j].Hi = p.B[j], p.B[j]
-	}
-	given[m][m].Hi = 2 * p.Constant
-	direction, err := rows.SetRemainder(given)
-	switch {
-	case errors.Is(err, capped.ErrNotConvex):
-		return nil, errors.New("the problem is not convex: G − FᵀD⁻¹F is not positive semidefinite")
-	case err != nil:
-		return nil, errOverflow
-	case direction != nil:
-		unbounded := &UnboundedError{X: make([]float64, n), Y: direction}
-		row := make([]float64, m+1)
-		for i := range n {
-			rows.Row(row, i)
-			unbounded.X[i] = 0 - exact.Dot(direction, row)/p.D[i]
-		}
-		return nil, unbounded
-	}
-	return rows, nil
+	return &UnboundedError{X: x, Y: y}
 }
 
 // complete returns y followed by its best x, and the objective there.

@@ -7,10 +7,8 @@ import (
 	"slices"
 
 	"github.com/arrange/arrange/certificate"
-	"github.com/arrange/arrange/internal/capped"
 	"github.com/arrange/arrange/internal/engine"
 	"github.com/arrange/arrange/internal/input"
-	"github.com/arrange/arrange/internal/loss"
 )
 
 // Solve returns the global optimum with its proof. If the context ends first, it
@@ -24,19 +22,7 @@ func Solve(ctx context.Context, problem Problem, opts Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	// With each row multiplied by its sign, its index is its margin.
-	rows := capped.Problem{Offset: make([]float64, len(problem.Y)), Loss: loss.Logistic{}}
-	for _, column := range definition.X {
-		signed := make([]float64, len(column))
-		for i, x := range column {
-			signed[i] = definition.Y[i] * x
-		}
-		rows.Cols = append(rows.Cols, signed)
-	}
-	if problem.Intercept {
-		rows.Cols = append(rows.Cols, definition.Y)
-	}
-	fit, err := engine.Regress(ctx, rows, definition, opts)
+	fit, err := engine.Regress(ctx, definition, opts)
 	if err == nil && problem.Intercept && problem.trimsAClass(fit.Trimmed) {
 		fit.Warnings = append(fit.Warnings, "every row of one class is trimmed, so the fit only ever predicts the other; raise lambda")
 	}

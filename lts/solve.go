@@ -5,13 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/arrange/arrange/certificate"
-	"github.com/arrange/arrange/internal/capped"
 	"github.com/arrange/arrange/internal/engine"
 	"github.com/arrange/arrange/internal/input"
-	"github.com/arrange/arrange/internal/loss"
 )
 
 // Solve returns the global optimum with its proof. If the context ends first, it
@@ -21,14 +18,7 @@ func Solve(ctx context.Context, problem Problem, opts Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	rows := capped.Problem{Cols: definition.X, Offset: definition.Y, Loss: loss.Squared{}}
-	if problem.Delta > 0 {
-		rows.Loss = loss.Huber{Delta: problem.Delta}
-	}
-	if problem.Intercept {
-		rows.Cols = append(slices.Clip(rows.Cols), slices.Repeat([]float64{1}, len(problem.Y)))
-	}
-	fit, err := engine.Regress(ctx, rows, definition, opts)
+	fit, err := engine.Regress(ctx, definition, opts)
 	return Result(fit), err
 }
 

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/arrange/arrange/internal/bigm"
+	"github.com/arrange/arrange/internal/capped"
 	"github.com/arrange/arrange/internal/exact"
 )
 
@@ -85,7 +85,7 @@ func (p program) completed(s Solution) (Solution, error) {
 		s.Z = make([]float64, p.n)
 		var kept []bool
 		if impliedX {
-			kept = bigm.Regression(p.Problem).Kept(s.Y)
+			kept = capped.Regression(p.Problem).Kept(s.Y)
 		}
 		for i := range s.Z {
 			if impliedX && !kept[i] || !impliedX && s.X[i] != 0 {

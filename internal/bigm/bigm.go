@@ -23,10 +23,13 @@ func Bounds(ctx context.Context, def *certificate.Problem) ([]float64, error) {
 	case certificate.QP:
 		return sparseBounds(ctx, def)
 	case certificate.LTS:
-		return cappedBounds(ctx, Regression(def), def.Intercept,
+		return cappedBounds(ctx, capped.Regression(def), def.Intercept,
 			"the rows that must be kept may not pin the coefficients down; give a positive ridge (-ridge)")
 	}
-	p, err := bipartite(def)
+	p, falling, err := capped.Bipartite(def)
+	if falling != nil {
+		return nil, errors.New("the problem is unbounded")
+	}
 	if err != nil || p.N() == 0 {
 		return nil, err
 	}

@@ -66,8 +66,8 @@ func TestBoundsHoldOverTheLevelSet(t *testing.T) {
 	var byEllipsoid, byCones, closest float64
 	for c := range cases {
 		def := awkward(random)
-		p := Regression(def)
-		if other, err := bipartite(asBipartite(def)); c%2 == 0 && def.Keep == 0 && !def.Intercept && err == nil {
+		p := capped.Regression(def)
+		if other, falling, err := capped.Bipartite(asBipartite(def)); c%2 == 0 && def.Keep == 0 && !def.Intercept && falling == nil && err == nil {
 			p = other
 		}
 		centre := p.Heuristic(t.Context(), 1).Point

@@ -21,12 +21,7 @@ import (
 func testProblem(seed int) *capped.Problem {
 	definition, _ := oracle.Regression(seed)
 	random := rand.New(rand.NewPCG(uint64(seed), 1))
-	p := &capped.Problem{Cols: definition.X, Offset: definition.Y, Price: definition.Lambda, Loss: loss.Squared{}}
-	ridge := definition.Ridge
-	if definition.Intercept {
-		p.Cols, ridge = append(p.Cols, slices.Repeat([]float64{1}, p.N())), append(ridge, 0)
-	}
-	p.Q = capped.Ridge(ridge)
+	p := capped.Regression(definition)
 	if seed%97 == 0 {
 		copies := 1200/p.N() + 1
 		p.Offset, p.Price = slices.Repeat(p.Offset, copies), slices.Repeat(p.Price, copies)

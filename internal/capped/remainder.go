@@ -9,16 +9,15 @@ import (
 	"github.com/arrange/arrange/internal/exact"
 )
 
-// The errors of SetRemainder.
-var (
-	ErrNotConvex = errors.New("the quadratic is not convex")
-	ErrOverflow  = errors.New("the quadratic overflows")
-)
+// ErrOverflow is the error for a bipartite program whose numbers leave float64.
+var ErrOverflow = errors.New("the objective overflows; rescale the problem")
 
-// SetRemainder sets Q to what remains of ½[θ;1]ᵀM[θ;1] when every row's uncapped
+var errNotConvex = errors.New("the problem is not convex: G − FᵀD⁻¹F is not positive semidefinite")
+
+// setRemainder sets Q to what remains of ½[θ;1]ᵀM[θ;1] when every row's uncapped
 // squared loss is taken from it. M holds plain floats. If the remainder is convex
 // but falls without end, it returns the direction in which it does.
-func (p *Problem) SetRemainder(m [][]exact.Wide) (direction []float64, err error) {
+func (p *Problem) setRemainder(m [][]exact.Wide) (direction []float64, err error) {
 	d, rows := p.D(), *p
 	rows.Q = Ridge(make([]float64, d))
 	losses := rows.Form(slices.Repeat([]float64{1}, p.N()))
@@ -54,7 +53,7 @@ func (p *Problem) SetRemainder(m [][]exact.Wide) (direction []float64, err error
 		return nil, nil
 	}
 	if form.Indefinite() {
-		return nil, ErrNotConvex
+		return nil, errNotConvex
 	}
 	rational := q.Exact()
 	p.Q.Exact = func() [][]*big.Rat {
@@ -68,7 +67,7 @@ func (p *Problem) SetRemainder(m [][]exact.Wide) (direction []float64, err error
 	}
 	switch minimum := exact.Minimize(p.Q.Exact()); {
 	case !minimum.Convex:
-		return nil, ErrNotConvex
+		return nil, errNotConvex
 	case minimum.Value == nil:
 		return minimum.Point, nil
 	default:

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"slices"
 
 	"github.com/arrange/arrange"
 	"github.com/arrange/arrange/certificate"
@@ -17,16 +16,10 @@ type Fit struct {
 	Trimmed      []int
 }
 
-// Regress solves a regression whose rows p holds, the intercept's column last,
-// under the definition's prices and ridge.
-func Regress(ctx context.Context, p capped.Problem, definition *certificate.Problem, opts arrange.Options) (Fit, error) {
-	slopes := len(definition.X)
-	ridge := slices.Clone(definition.Ridge)
-	if definition.Intercept {
-		ridge = append(ridge, 0)
-	}
-	p.Q, p.Price, p.Keep = capped.Ridge(ridge), definition.Lambda, definition.Keep
-	solution, outcome, err := Solve(ctx, &p, definition, opts, nil)
+// Regress solves a valid regression.
+func Regress(ctx context.Context, definition *certificate.Problem, opts arrange.Options) (Fit, error) {
+	p, slopes := capped.Regression(definition), len(definition.X)
+	solution, outcome, err := Solve(ctx, p, definition, opts, nil)
 	if err != nil {
 		return Fit{}, err
 	}

@@ -16,7 +16,6 @@ import (
 	"github.com/arrange/arrange/arrangement"
 	"github.com/arrange/arrange/certificate"
 	"github.com/arrange/arrange/internal/capped"
-	"github.com/arrange/arrange/internal/exact"
 	"github.com/arrange/arrange/internal/facet"
 	"github.com/arrange/arrange/internal/loss"
 	"github.com/arrange/arrange/internal/oracle"
@@ -55,13 +54,6 @@ func solve(ctx context.Context, t *testing.T, p *capped.Problem, opts arrange.Op
 	return solution, outcome
 }
 
-func fromDefinition(definition *certificate.Problem) *capped.Problem {
-	columns, ridge := slices.Clone(definition.X), slices.Clone(definition.Ridge)
-	if definition.Intercept {
-		columns, ridge = append(columns, slices.Repeat([]float64{1}, len(definition.Y))), append(ridge, 0)
-	}
-	return &capped.Problem{Cols: columns, Offset: definition.Y, Price: definition.Lambda, Loss: loss.Squared{}, Q: capped.Ridge(ridge)}
-}
 
 // regression draws y = Σ xⱼ + noise with a fifth of outliers, and rounds every
 // number to a multiple of grain unless that is 0.
@@ -91,22 +83,20 @@ func regression(random *rand.Rand, n, d int, grain, ridge float64) *capped.Probl
 // have divisors and prices of their own, and Q is dense, off centre and negative.
 func withDivisors(t *testing.T, random *rand.Rand, p *capped.Problem) *capped.Problem {
 	d := p.D()
-	m, row := exact.Matrix(d+1), make([]float64, d+1)
-	for i := range p.N() {
-		p.Divisor, p.Price[i] = append(p.Divisor, float64(1+random.IntN(4))/3), float64(random.IntN(5))/2
-		p.Row(row, i)
-		for j := range d {
-			for k := range d {
-				m[j][k].Hi += row[j] * row[k] / p.Divisor[i] * 1.01
-			}
-		}
+	def := &certificate.Problem{F: p.Cols, Lambda: p.Price}
+	for i, offset := range p.Offset {
+		def.D, def.A, def.Lambda[i] = append(def.D, float64(1+random.IntN(4))/3), append(def.A, -offset), float64(random.IntN(5))/2
 	}
 	for j := range d {
-		m[j][j].Hi += 0.5
-		m[j][d].Hi = random.NormFloat64()
-		m[d][j] = m[j][d]
+		def.G, def.B = append(def.G, make([]float64, d)), append(def.B, random.NormFloat64())
+		for k := range d {
+			for i, divisor := range def.D {
+				def.G[j][k] += p.Cols[j][i] * p.Cols[k][i] / divisor * 1.01
+			}
+		}
+		def.G[j][j] += 0.5
 	}
-	direction, err := p.SetRemainder(m)
+	p, direction, err := capped.Bipartite(def)
 	require.NoError(t, err)
 	require.Nil(t, direction)
 	return p
@@ -115,7 +105,7 @@ func withDivisors(t *testing.T, random *rand.Rand, p *capped.Problem) *capped.Pr
 func TestEqualsExactBruteForce(t *testing.T) {
 	for seed := range cases(1000) {
 		definition, kind := oracle.Regression(seed)
-		p, optimum := fromDefinition(definition), oracle.Optimum(definition)
+		p, optimum := capped.Regression(definition), oracle.Optimum(definition)
 		solution, outcome := solve(t.Context(), t, p, arrange.Options{Workers: 1})
 		name := fmt.Sprintf("seed %d, %s: %+v", seed, kind, outcome)
 		require.LessOrEqual(t, new(big.Rat).SetFloat64(outcome.LowerBound).Cmp(optimum), 0, name)
@@ -346,7 +336,7 @@ func TestReferenceOptima(t *testing.T) {
 			for j := range c.d {
 				definition.X = append(definition.X, mat.Col(nil, j, x))
 			}
-			_, outcome := solve(t.Context(), t, fromDefinition(definition), arrange.Options{})
+			_, outcome := solve(t.Context(), t, capped.Regression(definition), arrange.Options{})
 			require.Equal(t, arrange.Optimal, outcome.Status)
 			require.InEpsilon(t, c.optimum, outcome.Objective, 1e-9)
 		})
