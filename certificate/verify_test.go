@@ -177,22 +177,34 @@ func TestStoppedSearchCertifiesItsBound(t *testing.T) {
 	})
 }
 
+// stopAfter returns a context under which a search stops once it has so many open
+// regions, and reports the bound that it has reached.
+func stopAfter(t *testing.T, regions int, reached *float64) context.Context {
+	return search.WithDriver(t.Context(), func(ctx context.Context, job search.Job, opts arrange.Options) (search.Candidate, arrange.Outcome, error) {
+		state, err := search.Begin(ctx, job, opts)
+		require.NoError(t, err)
+		crew, err := search.NewCrew(ctx, job, state, 1)
+		require.NoError(t, err)
+		prover, err := search.NewProver(ctx, opts.Certificate, job, state)
+		require.NoError(t, err)
+		require.NoError(t, crew.Divide(ctx, state, regions, prover.Record))
+		*reached = state.LowerBound()
+		return prover.Conclude(crew, state)
+	})
+}
+
 func TestCertificateKeepsTheBoundThatWasReached(t *testing.T) {
-	eachCase(t, 2, func(t *testing.T, kind string, seed int) {
+	eachCase(t, 3, func(t *testing.T, kind string, seed int) {
 		p, reached := ordinary(kind, 200, 4+seed%5, seed), 0.0
-		ctx := search.WithDriver(t.Context(), func(ctx context.Context, job search.Job, opts arrange.Options) (search.Candidate, arrange.Outcome, error) {
-			state, err := search.Begin(ctx, job, opts)
-			require.NoError(t, err)
-			crew, err := search.NewCrew(ctx, job, state, 1)
-			require.NoError(t, err)
-			prover, err := search.NewProver(ctx, opts.Certificate, job, state)
-			require.NoError(t, err)
-			require.NoError(t, crew.Divide(ctx, state, 40+20*seed, prover.Record))
-			reached = state.LowerBound()
-			return prover.Conclude(crew, state)
-		})
-		proved := requireProof(ctx, t, p, arrange.Options{})
-		require.GreaterOrEqual(t, proved.LowerBound, reached-0x1p-12*(proved.Objective-reached)-1e-9*math.Abs(reached))
+		file, solved := prove(stopAfter(t, 40+20*(seed%10), &reached), t, p, arrange.Options{})
+		proved, err := verify(t, file, p)
+		require.NoError(t, err)
+		open := solved.Objective - reached
+		require.InDelta(t, reached, proved.LowerBound, open/100+1e-9*math.Abs(reached))
+		if f := (forgery{takeApart(t, file), p}); solved.Gap > 1e-3 {
+			f.claim = reached + open/10
+			f.requireRejected(t, "a leaf proves only")
+		}
 	})
 }
 

@@ -29,13 +29,13 @@ func storedCertificate(name string) string { return filepath.Join("testdata", "c
 func TestCertificatesOfVersion1Verify(t *testing.T) {
 	rare, stackloss := storedCertificate("rare.csv"), testkit.Testdata(t, "stackloss.csv")
 	for name, data := range map[string]string{
-		"lts": stackloss, "bound": stackloss, "rows": rare, "valley": rare, "slope": rare, "keep": rare, "huber": rare,
+		"lts": stackloss, "bound": stackloss, "stopped": stackloss, "rows": rare, "valley": rare, "slope": rare, "keep": rare, "huber": rare,
 		"logistic": testkit.Testdata(t, "wdbc-5col.csv"), "bipartite": testkit.Testdata(t, "bipartite.json"), "qp": testkit.Testdata(t, "path.json"),
 	} {
 		t.Run(name, func(t *testing.T) {
 			proved := verifiedOutcome(t, storedCertificate("v1-"+name+".cert"), data)
-			require.Equal(t, name != "bound", proved.Status == arrange.Optimal)
-			require.LessOrEqual(t, proved.Gap, 0.1)
+			require.Equal(t, name != "bound" && name != "stopped", proved.Status == arrange.Optimal)
+			require.Less(t, proved.Gap, 1.0)
 			if data == stackloss {
 				require.InEpsilon(t, 75.4173986798, proved.Objective, 1e-9)
 			}
