@@ -71,7 +71,7 @@ func (e *explorer) bound(n *node) finding {
 	case e.problem.Q.Floor >= e.cutoff():
 		return finding{bound: e.problem.Q.Floor}
 	case e.box.isCone() && !e.problem.Loss.Radial():
-		return e.boundByRanges(n.list)
+		return e.boundByRanges(n)
 	case n.list.count <= blockRows:
 		return e.improve(n, n.list.count, int(knob("rounds", 10)))
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/arrange/arrange/internal/capped"
 	"github.com/arrange/arrange/internal/exact"
 )
@@ -23,6 +25,9 @@ type frame struct {
 func newFrame(p *capped.Problem, theta []float64) frame {
 	kept := p.Kept(theta)
 	weight, scale := whiteningWeights(p, kept), typicalThreshold(p, theta, kept)
+	if !p.Loss.Radial() {
+		weighByCurvature(weight, p, theta)
+	}
 	f := frame{origin: theta, order: columnOrder(p)}
 	factors := reorder(p, f.order).Form(weight).Factor()
 	if hasNoPivot := func(j int) bool { return factors.LD[j][j].Hi == 0 }; slices.ContainsFunc(indices(p.D()), hasNoPivot) {
@@ -158,6 +163,20 @@ func whiteningWeights(p *capped.Problem, kept []bool) []float64 {
 	return weight
 }
 
+// weighByCurvature weighs down the rows whose loss is nearly straight at θ.
+func weighByCurvature(weight []float64, p *capped.Problem, theta []float64) {
+	index, value, slope, curve := floats.ScaleTo(make([]float64, p.N()), -1, p.Offset), make([]float64, p.N()), make([]float64, p.N()), make([]float64, p.N())
+	for j, col := range p.Cols {
+		for i, x := range col {
+			index[i] += float64(x * theta[j])
+		}
+	}
+	p.Loss.Eval(index, value, slope, curve)
+	for i, bend := range curve {
+		weight[i] *= math.Ldexp(1, math.Ilogb(math.Sqrt(clamp(8*bend, 1.0/64, 1))))
+	}
+}
+
 // sampleMedian returns the median of up to 1,024 evenly spaced values.
 func sampleMedian(n int, value func(i int) float64) float64 {
 	sample := make([]float64, min(n, 1024))
@@ -175,7 +194,7 @@ func typicalThreshold(p *capped.Problem, theta []float64, kept []bool) float64 {
 	threshold := 0.0
 	switch {
 	case !p.Loss.Radial():
-		threshold = 2
+		threshold = 4
 	case p.Keep > 0:
 		losses := make([]float64, p.N())
 		p.Losses(losses, theta)

@@ -74,7 +74,7 @@ func (e *explorer) pass(n *node, count int) sums {
 		boxrows.Gram(e.sum.hessian, e.block[:e.d], e.rows.Curve, e.scratch)
 	}
 	if count < n.list.count {
-		out.doubt = knob("doubt", 1.5) * scale * e.sampleError(totals.Value)
+		out.doubt = sampleDoubt * scale * e.sampleError(totals.Value)
 	}
 	e.work += e.passWork(count)
 
@@ -97,6 +97,10 @@ func (e *explorer) pass(n *node, count int) sums {
 	out.loss = float64(scale*out.loss) - refund
 	return out
 }
+
+// sampleDoubt is how many standard errors a sample may fall short of closing a box,
+// and still have all rows read.
+const sampleDoubt = 1.5
 
 // sampleError returns the standard error of the sum of the current block's values.
 func (e *explorer) sampleError(sum float64) float64 {
@@ -166,33 +170,4 @@ func (e *explorer) isImprovement(n *node, sums sums) bool {
 		}
 	}
 	return beats(total * e.perLoss)
-}
-
-// boundByRanges bounds a cone for a loss that can fall as θ grows: each row pays
-// the least that it can on its own.
-func (e *explorer) boundByRanges(rows *list) finding {
-	total, r := 0.0, &e.rows
-	for from := 0; from < rows.count; from += blockRows {
-		e.span(rows, from)
-		for i, mid := range r.Mid {
-			r.Mean[i] = mid - math.Copysign(r.Radius[i], mid) // the end nearer to 0
-		}
-		e.problem.Loss.Eval(r.Mean, r.Value, r.Slope, r.Curve)
-		block := 0.0
-		for i, mid := range r.Mid {
-			// Further out, the loss only grows if it grows outward at that end.
-			if math.Abs(mid) > r.Radius[i] && r.Slope[i]*mid > 0 {
-				block += min(r.Value[i], r.Threshold[i])
-			}
-		}
-		total += block
-	}
-	e.work += e.passWork(rows.count)
-	e.cube.start(e.guess)
-	e.cube.relax(&e.base, 8)
-	quadratic := max(0, e.cube.bound(&e.base)-e.baseSlack)
-	e.keepWitness(0)
-	e.witness.tag = tagRanges
-	bound := e.objective(float64((quadratic + total) * (1 - 4*e.gamma - 2*loss.EvalError)))
-	return finding{bound: max(bound, e.problem.Q.Floor), undecided: rows.count}
 }

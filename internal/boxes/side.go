@@ -18,6 +18,10 @@ func (e *explorer) widestSide(n node, isWhole bool) int {
 			if math.Abs(e.centre[e.d]) >= largestCoordinate {
 				continue
 			}
+			// Only ranges bound the cones of such a loss, and those are weak nearby.
+			if !e.problem.Loss.Radial() && math.Abs(e.centre[e.d]) < 64 {
+				return j
+			}
 			// A cone's length counts even where the rows' offsets are 0, since its bound
 			// takes every index at its nearest end. The median ignores wild offsets.
 			offset := sampleMedian(min(n.list.count, 31), func(i int) float64 { return math.Abs(n.list.cols[j][i]) })
@@ -59,13 +63,12 @@ func (e *explorer) weigh(n node, isWhole bool) float64 {
 // parabola has only the least curvature of its range.
 func (e *explorer) anyStakes(stakes []float64, from int) {
 	clear(stakes)
-	kept := knob("kept", 0.01)
 	for i, slab := range e.inner[from:min(from+len(stakes), len(e.inner))] {
 		radius := e.rows.Radius[i] / e.stride
 		switch lo, hi := e.rows.Mid[i]-e.rows.Radius[i], e.rows.Mid[i]+e.rows.Radius[i]; {
 		case hi < slab.Lo || slab.Hi < lo:
 		case slab.Lo <= lo && hi <= slab.Hi:
-			stakes[i] = kept / (1 + radius)
+			stakes[i] = 0.01 / (1 + radius)
 		default:
 			stakes[i] = 1 / (1 + radius)
 		}
