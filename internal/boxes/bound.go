@@ -60,6 +60,10 @@ type finding struct {
 	reach float64
 }
 
+// The most rounds of improvement on one block, and on a longer list. More rounds
+// make fewer boxes, but take longer in all.
+const blockRounds, longRounds = 10, 5
+
 // bound returns a proved lower bound on the box. If a sample of its rows says that
 // none would close it, that is just Q's floor.
 func (e *explorer) bound(n *node) finding {
@@ -73,14 +77,14 @@ func (e *explorer) bound(n *node) finding {
 	case e.box.isCone() && !e.problem.Loss.Radial():
 		return e.boundByRanges(n)
 	case n.list.count <= blockRows:
-		return e.improve(n, n.list.count, int(knob("rounds", 10)))
+		return e.improve(n, n.list.count, blockRounds)
 	}
-	estimate := e.improve(n, blockRows, int(knob("srounds", 10)))
+	estimate := e.improve(n, blockRows, blockRounds)
 	// A task's own box is always proved, so that the overall bound keeps rising.
 	if e.witness.tag = tagFloor; estimate.reach < e.cutoff() && n.depth > 0 {
 		return finding{bound: e.problem.Q.Floor, undecided: estimate.undecided * n.list.count / blockRows}
 	}
-	return e.improve(n, n.list.count, int(knob("frounds", 4)))
+	return e.improve(n, n.list.count, longRounds)
 }
 
 // improve bounds the box from its first count rows, moving the guess towards the
@@ -91,27 +95,26 @@ func (e *explorer) improve(n *node, count, rounds int) finding {
 	for round := 0; ; round++ {
 		sums := e.pass(n, count)
 		found.undecided = int(sums.undecided)
-		if found.isWhole && !e.box.isCone() && !e.task.Final && e.isImprovement(n, sums) {
+		if found.isWhole && !e.box.isCone() && e.isImprovement(n, sums) {
 			e.offer(e.guess)
 		}
-		e.cube.relax(&e.model, int(knob("sweeps", 2)))
+		e.cube.relax(&e.model, 2)
 		bound := e.objective(e.cube.bound(&e.model) - sums.slack)
 		if bound > found.bound {
 			found.bound = bound
 			e.keepWitness(n.threshold)
 		}
 		// No choice of parabolas beats the relaxation's own value at the guess, and
-		// more rounds tend to end somewhere between that and the bound.
+		// more spectral rounds tend to end about a quarter of the way down from there.
 		value := e.model.at(e.guess)
 		for j, variance := range e.variance {
 			value += float64(e.model.row(j)[j]*variance) / 2
 		}
 		value = e.objective(value)
-		found.reach = value - float64(knob("hope", 0.3)*(value-found.bound)) + float64(sums.doubt*e.unit)
-		if sums.undecided == 0 || !e.isSpectral() {
-			found.reach = value + float64(sums.doubt*e.unit)
+		if found.reach = value + float64(sums.doubt*e.unit); e.isSpectral() && sums.undecided > 0 {
+			found.reach -= (value - found.bound) / 4
 		}
-		if found.bound >= e.cutoff() || !(found.reach >= e.cutoff()) || round+1 == rounds || (e.task.Stopped() && !e.task.Final) {
+		if found.bound >= e.cutoff() || !(found.reach >= e.cutoff()) || round+1 == rounds || e.task.Stopped() {
 			return found
 		}
 		e.advance(n, round, sums.undecided == 0)

@@ -106,9 +106,8 @@ func TestNoBoundExceedsTheExactObjective(t *testing.T) {
 		e, all := newExplorer(newSpace(p, f, 1)), roots(len(f.axes))
 		n := node{list: e.enter(all[random.IntN(len(all))*(seed%2)]), damping: 0.25}
 		for range 8 {
-			// Final keeps the incumbent, which lies just above the floor so that all rounds run.
+			// With an incumbent this low, the rounds run on and nothing is offered.
 			e.task = search.NewTask(search.Region{}, search.Candidate{Value: p.Q.Floor + 1e-3, Point: first.Point}, 0)
-			e.task.Final = true
 			e.measure()
 			bound, least := e.bound(&n).bound, math.Inf(1)
 			for sample := range 5 {

@@ -10,27 +10,12 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"os"
-	"strconv"
 	"sync"
 
 	"github.com/arrange/arrange"
 	"github.com/arrange/arrange/internal/capped"
 	"github.com/arrange/arrange/internal/search"
 )
-
-var knobs sync.Map
-
-func knob(name string, value float64) float64 {
-	if v, ok := knobs.Load(name); ok {
-		return v.(float64)
-	}
-	if text := os.Getenv("K_" + name); text != "" {
-		value, _ = strconv.ParseFloat(text, 64)
-	}
-	knobs.Store(name, value)
-	return value
-}
 
 // mostColumns keeps the setup, which is cubic in the columns, within a second.
 const mostColumns = 256

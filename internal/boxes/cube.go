@@ -56,7 +56,7 @@ func (c *cube) bound(q *quadratic) float64 {
 		total += gamma
 	}
 	least := 0x1p-46*(size-math.Abs(q.value)) + 0x1p-600
-	raise := knob("raise", 0.002)*total/float64(d) + least
+	raise := total/float64(500*d) + least
 	for tries := 0; !c.factorize(q, raise); tries++ {
 		if raise = max(4*raise, 0x1p-12*(size-math.Abs(q.value))/float64(d*d)); tries == 16 {
 			return math.Inf(-1)
@@ -66,7 +66,7 @@ func (c *cube) bound(q *quadratic) float64 {
 		c.gamma[j] = coarse(gamma + raise)
 	}
 	c.solve(q)
-	for range int(knob("cd", 2)) {
+	for range 2 {
 		for j, x := range c.point {
 			row := q.row(j)
 			slope := q.gradient[j] + dot(row, c.point) + float64(c.gamma[j]*x)

@@ -57,7 +57,7 @@ func newExplorer(s *space) *explorer {
 // for turnPasses over all rows, since it begins with some.
 const (
 	turnWork   = 4e7
-	turnPasses = 24
+	turnPasses = 12
 )
 
 // Explore implements search.Explorer.
@@ -69,7 +69,7 @@ func (e *explorer) Explore(task *search.Task) {
 	}
 	e.task, e.work, e.judged = task, 0, math.NaN()
 	if e.budget = 0; task.Effort > 0 {
-		e.budget = max(turnWork*task.Effort, knob("passes", turnPasses)*e.passWork(len(e.source)))
+		e.budget = max(turnWork*task.Effort, turnPasses*e.passWork(len(e.source)))
 	}
 	if e.recordBox(b); task.Final {
 		e.leaveOpen()

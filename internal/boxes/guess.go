@@ -6,7 +6,7 @@ import "math"
 func (e *explorer) recall(depth int) {
 	for j := range e.guess {
 		if e.guess[j] = 0; depth > 0 {
-			e.guess[j] = clamp((e.hints[depth-1][j]-e.centre[j])/e.half[j], -1, 1) * knob("shrink", 0.9)
+			e.guess[j] = clamp((e.hints[depth-1][j]-e.centre[j])/e.half[j], -1, 1) * 0.9
 		}
 	}
 	e.setVariance()
@@ -21,18 +21,18 @@ func (e *explorer) remember(depth int) {
 	}
 }
 
-// setVariance spreads each coordinate as far as its mean allows. The envelope
+// setVariance spreads each coordinate nearly as far as its mean allows. The envelope
 // knows no variance: it lets each row take its worst.
 func (e *explorer) setVariance() {
 	for j, x := range e.guess {
 		if e.variance[j] = 0; e.isSpectral() {
-			e.variance[j] = knob("var", 0.9)*(1-float64(x*x)) + knob("var0", 0)
+			e.variance[j] = 0.9 * (1 - float64(x*x))
 		}
 	}
 }
 
 // isSpectral chooses between the two kinds of parabola for the squared loss.
-func (s *space) isSpectral() bool { return s.squared && s.d >= int(knob("spectral", 3)) }
+func (s *space) isSpectral() bool { return s.squared && s.d >= 3 }
 
 // advance moves the guess towards the minimizer of the relaxation.
 func (e *explorer) advance(n *node, round int, isExact bool) {
@@ -40,7 +40,8 @@ func (e *explorer) advance(n *node, round int, isExact bool) {
 	case isExact && e.squared:
 		copy(e.guess, e.cube.point)
 	case e.isSpectral():
-		share := knob("alpha", 0.25) / (1 + knob("decay", 0.3)*float64(round))
+		// A Frank–Wolfe step on each coordinate's first two moments.
+		share := 3 / float64(9+5*round)
 		for j, x := range e.guess {
 			v := &e.cube.vectors[j]
 			square := e.variance[j] + float64(x*x)

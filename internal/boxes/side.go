@@ -10,10 +10,14 @@ import (
 // divide the box further. It looks at the rows that the bound looked at.
 func (e *explorer) widestSide(n node, isWhole bool) int {
 	side, widest, total := -1, -1.0, 0.0
-	stake := e.weigh(n, isWhole)
+	stake, concavity := e.weigh(n, isWhole), dot(e.cube.gamma, e.ones)
 	for j, axis := range e.axis[:e.d] {
-		// A side matters less where the relaxation has settled at one of its ends.
+		// A side matters less where the relaxation has settled at one of its ends, and
+		// more where it took more of Γ to make the parabolas convex.
 		width := (e.weight[j] + 0x1p-60) * e.half[j] * (1 - float64(e.guess[j]*e.guess[j])/5)
+		if e.isSpectral() && concavity > 0 && concavity <= math.MaxFloat64 {
+			width *= 1 + float64(e.cube.gamma[j]/concavity*float64(e.d))/4
+		}
 		if axis == e.d {
 			if math.Abs(e.centre[e.d]) >= largestCoordinate {
 				continue

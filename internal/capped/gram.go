@@ -23,36 +23,18 @@ type Form struct {
 func (p *Problem) Form(weight []float64) Form {
 	size := p.D() + 1
 	form := Form{Scaled: exact.Matrix(size), Exponent: p.exponents(weight), Radius: make([]float64, size)}
-	cols, scaled := append(slices.Clip(p.Cols), p.Offset), make([][]float64, size)
-	height := min(block, p.N())
-	rows, divided, entries := make([]int, 0, height), make([]exact.Wide, height), make([]float64, size*height)
-	for from := 0; from < p.N(); from += block {
-		rows = rows[:0]
-		for i := from; i < min(from+block, p.N()); i++ {
-			if weight[i] != 0 {
-				rows = append(rows, i)
-			}
-		}
-		for j, col := range cols {
-			factor := math.Ldexp(1, -form.Exponent[j])
-			if j == size-1 {
-				factor = -factor
-			}
-			scaled[j] = entries[j*height:][:0]
-			for at, i := range rows {
-				scaled[j] = append(scaled[j], col[i]*weight[i]*factor)
-				if divided[at] = (exact.Wide{Hi: scaled[j][at]}); p.Divisor != nil {
-					divided[at] = divided[at].Div(exact.Wide{Hi: p.Divisor[i]})
-				}
-			}
-			for k := range j + 1 {
-				form.Scaled[j][k] = form.Scaled[j][k].Add(wideDot(divided, scaled[k]))
+	parts := make([][][]exact.Wide, (p.N()+chunk-1)/chunk)
+	p.eachChunk(func(number, from, to int) { parts[number] = p.scaledGram(weight, form.Exponent, from, to) })
+	for _, part := range parts {
+		for j, row := range part {
+			for k, entry := range row[:j+1] {
+				form.Scaled[j][k] = form.Scaled[j][k].Add(entry)
 			}
 		}
 	}
 	// A block errs by (block+2)²u² < 2¹¹·Eps of its terms' sizes, and each block
 	// added by Eps more. By Cauchy and Schwarz the diagonal bounds those sizes.
-	relative := (0x1p11 + float64(p.N()/block)) * exact.Eps
+	relative := (0x1p11 + float64(2*p.N()/block)) * exact.Eps
 	for j := range size {
 		form.Radius[j] = math.Sqrt(relative*form.Scaled[j][j].Hi) + math.Ldexp(p.Q.Radius[j], -form.Exponent[j])
 	}
@@ -67,6 +49,38 @@ func (p *Problem) Form(weight []float64) Form {
 		form.Radius[j] += math.Sqrt(2 * exact.Eps * rowSize)
 	}
 	return form
+}
+
+// scaledGram returns the part of a form that some of the rows add.
+func (p *Problem) scaledGram(weight []float64, exponent []int, from, to int) [][]exact.Wide {
+	size, height := p.D()+1, min(block, to-from)
+	gram, cols, scaled := exact.Matrix(size), append(slices.Clip(p.Cols), p.Offset), make([][]float64, size)
+	rows, divided, entries := make([]int, 0, height), make([]exact.Wide, height), make([]float64, size*height)
+	for ; from < to; from += block {
+		rows = rows[:0]
+		for i := from; i < min(from+block, to); i++ {
+			if weight[i] != 0 {
+				rows = append(rows, i)
+			}
+		}
+		for j, col := range cols {
+			factor := math.Ldexp(1, -exponent[j])
+			if j == size-1 {
+				factor = -factor
+			}
+			scaled[j] = entries[j*height:][:len(rows)]
+			for at, i := range rows {
+				scaled[j][at] = col[i] * weight[i] * factor
+				if divided[at] = (exact.Wide{Hi: scaled[j][at]}); p.Divisor != nil {
+					divided[at] = divided[at].Div(exact.Wide{Hi: p.Divisor[i]})
+				}
+			}
+			for k := range j + 1 {
+				gram[j][k] = gram[j][k].Add(wideDot(divided, scaled[k]))
+			}
+		}
+	}
+	return gram
 }
 
 func wideDot(a []exact.Wide, b []float64) exact.Wide {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/arrange/arrange/internal/exact"
 	"github.com/arrange/arrange/internal/loss"
+	"github.com/arrange/arrange/internal/pool"
 )
 
 // Problem is
@@ -29,6 +30,8 @@ type Problem struct {
 	Q       Quadratic
 	// Keep goes with the squared loss only.
 	Keep int
+	// Workers share a pass over many rows; 0 means 1. No result depends on it.
+	Workers int
 }
 
 // N returns the number of rows.
@@ -48,23 +51,31 @@ func (p *Problem) Row(dst []float64, i int) {
 	dst[len(p.Cols)] = -p.Offset[i]
 }
 
-// block is the number of rows that a pass holds in its scratch memory at once.
-const block = 256
+// A pass holds a block of rows in its scratch memory at once, and gives a worker a
+// chunk of them at a time.
+const (
+	block = 256
+	chunk = 32 * block
+)
+
+func (p *Problem) eachChunk(do func(number, from, to int)) { pool.Chunks(max(1, p.Workers), p.N(), chunk, do) }
 
 // Losses writes every row's uncapped loss at θ. An index is rounded once, after
 // its terms have cancelled.
 func (p *Problem) Losses(losses, theta []float64) {
 	point := append(append(make([]float64, 0, len(theta)+1), theta...), 1)
-	row, scratch := make([]float64, len(point)), make([]float64, 3*min(block, p.N()))
-	for from := 0; from < p.N(); from += block {
-		size := min(block, p.N()-from)
-		index := scratch[:size]
-		for i := range index {
-			p.Row(row, from+i)
-			index[i] = exact.Dot(row, point)
+	p.eachChunk(func(_, from, to int) {
+		row, scratch := make([]float64, len(point)), make([]float64, 3*min(block, to-from))
+		for ; from < to; from += block {
+			size := min(block, to-from)
+			index := scratch[:size]
+			for i := range index {
+				p.Row(row, from+i)
+				index[i] = exact.Dot(row, point)
+			}
+			p.Loss.Eval(index, losses[from:from+size], scratch[size:2*size], scratch[2*size:3*size])
 		}
-		p.Loss.Eval(index, losses[from:from+size], scratch[size:2*size], scratch[2*size:3*size])
-	}
+	})
 	for i, divisor := range p.Divisor {
 		losses[i] /= divisor
 	}
@@ -112,18 +123,27 @@ func (p *Problem) Kept(theta []float64) []bool {
 }
 
 // Resolution estimates how much objective is lost by writing a minimizer near θ
-// in float64, and by rounding a sum of its terms' size.
+// in float64, and by rounding a sum of its terms' size. Huge coefficients buy no
+// huge allowance: a row loses at most a sliver of its price, or of the responses' size.
 func (p *Problem) Resolution(theta []float64) float64 {
-	lost := 0x1p-48 * math.Abs(p.Q.Value(theta).Hi)
-	for i, isKept := range p.Kept(theta) {
-		if !isKept {
+	lost, kept, largest := 0x1p-48*math.Abs(p.Q.Value(theta).Hi), p.Kept(theta), 0.0
+	for i, offset := range p.Offset {
+		if kept[i] {
+			largest = max(largest, math.Abs(offset))
+		}
+	}
+	for i := range kept {
+		if !kept[i] {
 			continue
 		}
-		moved := 0.0
+		moved, most := 0.0, 0x1p-40*largest*largest
 		for j, col := range p.Cols {
-			moved += math.Abs(float64(col[i]*theta[j])) * 0x1p-52
+			moved += float64(math.Abs(float64(col[i]*theta[j])) * 0x1p-52)
 		}
-		lost += float64(moved*moved) / p.divisor(i)
+		if p.Keep == 0 {
+			most = 0x1p-18 * p.Price[i]
+		}
+		lost += min(float64(moved*moved)/p.divisor(i), most)
 	}
 	return lost
 }

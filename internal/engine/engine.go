@@ -10,6 +10,7 @@ import (
 	"github.com/arrange/arrange"
 	"github.com/arrange/arrange/certificate"
 	"github.com/arrange/arrange/internal/capped"
+	"github.com/arrange/arrange/internal/pool"
 	"github.com/arrange/arrange/internal/search"
 )
 
@@ -22,6 +23,7 @@ func Solve(ctx context.Context, p *capped.Problem, definition *certificate.Probl
 	if err != nil {
 		return search.Candidate{}, arrange.Outcome{}, err
 	}
+	p.Workers = pool.Size(opts.Workers)
 	if expand == nil {
 		expand = func(best search.Candidate) search.Candidate { return best }
 	}
