@@ -113,6 +113,10 @@ func (e *explorer) solveCells(n node, isLastChance bool) bool {
 	if !patterns.branch(groups, need, math.Inf(-1)) {
 		return false
 	}
+	// Newton's bound can fail at extreme scales, where smaller boxes still succeed.
+	if cutoff := e.task.Cutoff(); !e.squared && !isLastChance && patterns.least < cutoff-math.Abs(cutoff)/1024 {
+		return false
+	}
 	patterns.recordCells(groups)
 	e.task.Close(patterns.least)
 	return true

@@ -118,7 +118,7 @@ func (s *space) isNearlyExact(value float64) bool {
 }
 
 func (e *explorer) visit(n node) {
-	if n.depth > 0 && e.isSpent(n.list) {
+	if n.depth > 0 && (e.isSpent(n.list) || e.canWait(n)) {
 		e.record(tagDeferred)
 		e.postpone(e.box, n)
 		return
@@ -189,6 +189,14 @@ func (e *explorer) isSpent(rows *list) bool {
 		return e.work >= 4*e.budget || e.task.Stopped()
 	}
 	return e.work >= e.budget || e.task.Stopped()
+}
+
+// canWait reports that a box's bound is well above the task's, while that is still
+// weak. With many columns the search may not finish, and only the weakest bound shows.
+func (e *explorer) canWait(n node) bool {
+	floor, least := e.problem.Q.Floor, e.task.Region.Bound
+	quarter := (e.task.Cutoff() - floor) / 4
+	return e.d >= 14 && !e.task.Crowded && least-floor < 2*quarter && n.bound > least+quarter
 }
 
 func (e *explorer) postpone(b box, n node) {

@@ -132,13 +132,19 @@ func (e *explorer) minorizeAny(from int) (atGuess, undecided float64) {
 		lo[i], hi[i] = mid-r.Radius[i], mid+r.Radius[i]
 	}
 	for i, slab := range e.inner[from:min(from+len(lo), len(e.inner))] {
-		if (lo[i] < slab.Lo && slab.Lo < hi[i]) || (lo[i] < slab.Hi && slab.Hi < hi[i]) {
-			open++
-		}
+		open += bit(lo[i] < slab.Lo)&bit(slab.Lo < hi[i]) | bit(lo[i] < slab.Hi)&bit(slab.Hi < hi[i])
 	}
 	e.minorants = loss.Minorants{Lo: lo, Hi: hi, At: r.Mean, Price: r.Threshold, Value: r.Value, Slope: r.Slope, Curve: r.Curve}
 	e.problem.Loss.Minorize(&e.minorants)
 	return e.total(r.Value), float64(open)
+}
+
+// bit compiles without a branch, which rows in random order would mispredict.
+func bit(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 // isImprovement reports that the guess beats the incumbent by more than rounding.

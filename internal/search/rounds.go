@@ -107,7 +107,7 @@ func (s *State) draw(effort float64, width int) []Task {
 	tasks := make([]Task, len(regions))
 	for i, region := range regions {
 		tasks[i] = Task{
-			Region: region, Effort: effort, Prove: s.Prove,
+			Region: region, Effort: effort, Crowded: r.depthFirst, Prove: s.Prove,
 			best: r.incumbents[region.Group], gap: gap, allowance: allowance, closed: math.Inf(1),
 		}
 	}

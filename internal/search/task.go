@@ -23,6 +23,9 @@ type Task struct {
 	// the rest. A full turn is some milliseconds of work, counted and never
 	// timed. At 0 the explorer divides the region once.
 	Effort float64
+	// Crowded says that too many regions are open: finish this one rather than
+	// defer the parts of it that can wait.
+	Crowded bool
 	// Final asks the explorer to close the region undivided, with whatever bound
 	// it can witness: the certificate of a stopped search is being finished.
 	Final bool
