@@ -58,7 +58,9 @@ const (
 	chunk = 32 * block
 )
 
-func (p *Problem) eachChunk(do func(number, from, to int)) { pool.Chunks(max(1, p.Workers), p.N(), chunk, do) }
+func (p *Problem) eachChunk(do func(number, from, to int)) {
+	pool.Chunks(max(1, p.Workers), p.N(), chunk, do)
+}
 
 // Losses writes every row's uncapped loss at θ. An index is rounded once, after
 // its terms have cancelled.

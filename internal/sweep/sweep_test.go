@@ -54,7 +54,6 @@ func solve(ctx context.Context, t *testing.T, p *capped.Problem, opts arrange.Op
 	return solution, outcome
 }
 
-
 // regression draws y = Σ xⱼ + noise with a fifth of outliers, and rounds every
 // number to a multiple of grain unless that is 0.
 func regression(random *rand.Rand, n, d int, grain, ridge float64) *capped.Problem {
