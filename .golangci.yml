@@ -6,6 +6,10 @@ linters:
     - misspell
     - revive
     - unconvert
+  settings:
+    staticcheck:
+      # The defaults, but an error may begin with the name of a matrix.
+      checks: [all, -ST1000, -ST1003, -ST1005, -ST1016, -ST1020, -ST1021, -ST1022]
   exclusions:
     presets:
       - std-error-handling

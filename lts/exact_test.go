@@ -51,7 +51,7 @@ func representation(p *certificate.Problem, fit lts.Result) (cost float64) {
 		for j, column := range p.X {
 			size += math.Abs(column[i] * fit.Coefficients[j])
 		}
-		cost += math.Pow(size*0x1p-52, 2)
+		cost += size * size * 0x1p-104
 	}
 	return cost
 }

@@ -11,8 +11,6 @@ package whitney
 
 import (
 	"context"
-	"crypto/sha256"
-	"fmt"
 	"math/big"
 
 	"github.com/arrange/arrange/arrangement"
@@ -24,20 +22,16 @@ type Counter struct {
 	roots []*node
 	// cones is the number of central factors. One hyperplane of each serves as
 	// infinity, which saves a level and divides the polynomial by 1 + t.
-	cones  int
-	digest [32]byte
+	cones int
 }
 
 // New prepares to count an arrangement. It fails only if ctx ends.
 func New(ctx context.Context, a *arrangement.Arrangement) (*Counter, error) {
-	hash := sha256.New()
-	fmt.Fprintln(hash, a.Dim())
 	rows := make([][]*big.Int, a.Len())
 	for i, h := range a.Hyperplanes() {
 		rows[i] = h.Coefficients()
-		fmt.Fprintln(hash, h)
 	}
-	c := &Counter{digest: [32]byte(hash.Sum(nil))}
+	c := &Counter{}
 	factors, err := factorize(ctx, rows, a.Dim())
 	if err != nil {
 		return nil, err
@@ -54,9 +48,6 @@ func New(ctx context.Context, a *arrangement.Arrangement) (*Counter, error) {
 	}
 	return c, nil
 }
-
-// Digest identifies the arrangement, with the order of its hyperplanes.
-func (c *Counter) Digest() [32]byte { return c.digest }
 
 // Numbers returns the Whitney numbers, from the 0th to the rank, of a state that
 // Start, Run or Merge gave. They are lower bounds until the count is finished.

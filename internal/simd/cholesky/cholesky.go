@@ -66,36 +66,11 @@ func NewProver(d int) *Prover {
 // That takes (m(m+2) + 2)u to first order, and twice as much covers the rest.
 func shrink(m int) float64 { return 1 - float64(m*(m+2)+2)*0x1p-52 }
 
-// Batch tests count matrices, of which the k-th has its entry (i, j) at
-// entries[At(i, j)*stride+k]. It lists in increasing order each k that is not
-// proved positive definite after shift[i] is taken from entry (i, i). The list
-// overwrites unproved, which must have room for count entries.
-func (p *Prover) Batch(unproved []int32, entries []float64, stride, count int, shift []float64) []int32 {
-	if count == 0 {
-		return unproved[:0]
-	}
-	if stride < count || len(entries) < (len(p.work)-1)*stride+count {
-		panic("cholesky: the batch does not fit its slice")
-	}
-	unproved, shift = unproved[:count], shift[:p.d+1]
-	done, found := p.batchVectors(unproved, entries, stride, shift)
-	for k := done; k < count; k++ {
-		for e := range p.work {
-			p.work[e] = entries[e*stride+k]
-		}
-		if !p.factor(shift) {
-			unproved[found] = int32(k)
-			found++
-		}
-	}
-	return unproved[:found]
-}
-
 // Walk tests running sums without storing them. The matrix sums and each row
 // of the table terms are lower triangles, padded to Width(d) numbers. For each
 // k in turn, Walk adds row steps[k] of terms to sums, with one rounding for each
-// entry, and tests sums as Batch does. It lists each k that is not proved, and
-// leaves the last matrix in sums. The shift must cover the error of the sums.
+// entry, and tests sums as Proves does. It lists in unproved each k that fails,
+// and leaves the last matrix in sums. The shift must cover the error of the sums.
 func (p *Prover) Walk(unproved []int32, sums, terms []float64, steps []int32, shift []float64) []int32 {
 	width := Width(p.d)
 	unproved, sums, shift = unproved[:len(steps)], sums[:width], shift[:p.d+1]
@@ -114,7 +89,8 @@ func (p *Prover) Walk(unproved []int32, sums, terms []float64, steps []int32, sh
 	return unproved[:found]
 }
 
-// Proves tests one lower triangle as Batch does.
+// Proves reports that a lower triangle is proved positive definite after shift[i]
+// is taken from entry (i, i).
 func (p *Prover) Proves(matrix, shift []float64) bool {
 	copy(p.work, matrix[:len(p.work)])
 	return p.factor(shift[:p.d+1])

@@ -4,60 +4,30 @@
 
 package cholesky
 
-// batch1 is Batch for a positive multiple of four matrices, with d = 1.
-//
-//go:noescape
-func batch1(unproved *int32, entries *float64, stride int, count int, shift *float64, shrink float64) (done int, found int)
-
 // walk1 is Walk for a positive multiple of four steps, with d = 1.
 //
 //go:noescape
 func walk1(unproved *int32, sums *float64, terms *float64, rows int, steps *int32, count int, shift *float64, shrink float64) (done int, found int)
-
-// batch2 is Batch for a positive multiple of four matrices, with d = 2.
-//
-//go:noescape
-func batch2(unproved *int32, entries *float64, stride int, count int, shift *float64, shrink float64) (done int, found int)
 
 // walk2 is Walk for a positive multiple of four steps, with d = 2.
 //
 //go:noescape
 func walk2(unproved *int32, sums *float64, terms *float64, rows int, steps *int32, count int, shift *float64, shrink float64) (done int, found int)
 
-// batch3 is Batch for a positive multiple of four matrices, with d = 3.
-//
-//go:noescape
-func batch3(unproved *int32, entries *float64, stride int, count int, shift *float64, shrink float64) (done int, found int)
-
 // walk3 is Walk for a positive multiple of four steps, with d = 3.
 //
 //go:noescape
 func walk3(unproved *int32, sums *float64, terms *float64, rows int, steps *int32, count int, shift *float64, shrink float64) (done int, found int)
-
-// batch4 is Batch for a positive multiple of four matrices, with d = 4.
-//
-//go:noescape
-func batch4(unproved *int32, entries *float64, stride int, count int, shift *float64, shrink float64) (done int, found int)
 
 // walk4 is Walk for a positive multiple of four steps, with d = 4.
 //
 //go:noescape
 func walk4(unproved *int32, sums *float64, terms *float64, rows int, steps *int32, count int, shift *float64, shrink float64) (done int, found int)
 
-// batch5 is Batch for a positive multiple of four matrices, with d = 5.
-//
-//go:noescape
-func batch5(unproved *int32, entries *float64, stride int, count int, shift *float64, shrink float64) (done int, found int)
-
 // walk5 is Walk for a positive multiple of four steps, with d = 5.
 //
 //go:noescape
 func walk5(unproved *int32, sums *float64, terms *float64, rows int, steps *int32, count int, shift *float64, shrink float64) (done int, found int)
-
-// batch6 is Batch for a positive multiple of four matrices, with d = 6.
-//
-//go:noescape
-func batch6(unproved *int32, entries *float64, stride int, count int, shift *float64, shrink float64) (done int, found int)
 
 // walk6 is Walk for a positive multiple of four steps, with d = 6.
 //

@@ -88,17 +88,19 @@ func definite(matrix, shift []float64) bool {
 	return true
 }
 
-// batchOf runs Batch on guarded slices, with NaN between the columns.
+// batchOf lists the matrices that are not proved, each in a vector lane: a walk
+// of four steps that add nothing.
 func batchOf(t *testing.T, p *Prover, matrices [][]float64, shift []float64) []int32 {
-	count := len(matrices)
-	stride := count + count%3
-	entries := guarded(t, (Entries(p.d)-1)*stride+count, math.NaN())
+	unproved, width := []int32{}, Width(p.d)
 	for k, matrix := range matrices {
-		for e, entry := range matrix {
-			entries[e*stride+k] = entry
+		sums := guarded(t, width, math.NaN())
+		clear(sums[copy(sums, matrix):])
+		listed := p.Walk(guarded[int32](t, lanes, -1), sums, make([]float64, width), make([]int32, lanes), shift)
+		if slices.Contains(listed, int32(k%lanes)) {
+			unproved = append(unproved, int32(k))
 		}
 	}
-	return p.Batch(guarded[int32](t, count, -1), entries, stride, count, shift)
+	return unproved
 }
 
 func randomShift(t *testing.T, random *rand.Rand, d int, size float64) []float64 {
@@ -163,7 +165,7 @@ func TestEntriesThatAreNotFiniteAreNeverProved(t *testing.T) {
 	}
 }
 
-func TestBatchAgreesWithTheTwinToTheLastBit(t *testing.T) {
+func TestALaneAgreesWithTheTwinToTheLastBit(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 0))
 	for d := range maxTested + 1 {
 		p := NewProver(d)
@@ -225,7 +227,6 @@ func TestIndicesOutsideTheSlicesPanic(t *testing.T) {
 			p.Walk(unproved, make([]float64, 4), make([]float64, 8, 64), []int32{0, 1, step, 0}, shift)
 		})
 	}
-	require.Panics(t, func() { p.Batch(unproved, make([]float64, 23), 8, 8, shift) })
 }
 
 func TestNothingAllocates(t *testing.T) {
@@ -235,7 +236,6 @@ func TestNothingAllocates(t *testing.T) {
 		var entries [90]float64
 		var sums [12]float64
 		var shift [4]float64
-		p.Batch(unproved[:], entries[:], 9, 9, shift[:])
 		p.Walk(unproved[:], sums[:], entries[:], steps[:], shift[:])
 	}))
 }

@@ -7,28 +7,6 @@ import "github.com/arrange/arrange/internal/simd"
 // The kernels are called by name: through a table of functions, their
 // arguments would escape to the heap.
 
-func (p *Prover) batchVectors(unproved []int32, entries []float64, stride int, shift []float64) (done, found int) {
-	count := len(unproved) &^ (lanes - 1)
-	if !simd.Enabled || count == 0 {
-		return 0, 0
-	}
-	switch p.d {
-	case 1:
-		return batch1(&unproved[0], &entries[0], stride, count, &shift[0], p.shrink)
-	case 2:
-		return batch2(&unproved[0], &entries[0], stride, count, &shift[0], p.shrink)
-	case 3:
-		return batch3(&unproved[0], &entries[0], stride, count, &shift[0], p.shrink)
-	case 4:
-		return batch4(&unproved[0], &entries[0], stride, count, &shift[0], p.shrink)
-	case 5:
-		return batch5(&unproved[0], &entries[0], stride, count, &shift[0], p.shrink)
-	case 6:
-		return batch6(&unproved[0], &entries[0], stride, count, &shift[0], p.shrink)
-	}
-	return 0, 0
-}
-
 // walkVectors stops before a group of steps of which one is outside the table.
 func (p *Prover) walkVectors(unproved []int32, sums, terms []float64, steps []int32, shift []float64) (done, found int) {
 	count, rows := len(steps)&^(lanes-1), len(terms)/len(sums)

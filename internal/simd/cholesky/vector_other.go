@@ -4,10 +4,6 @@ package cholesky
 
 // Without the assembly, all of the work is left to the callers' Go loops.
 
-func (*Prover) batchVectors(_ []int32, _ []float64, _ int, _ []float64) (done, found int) {
-	return 0, 0
-}
-
 func (*Prover) walkVectors(_ []int32, _, _ []float64, _ []int32, _ []float64) (done, found int) {
 	return 0, 0
 }

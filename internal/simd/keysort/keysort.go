@@ -43,15 +43,6 @@ func Index(key float64, indexBits uint) int {
 	return int(math.Float64bits(key) & indexMask(indexBits))
 }
 
-// Pack sets keys[i] = Key(values[i], i, indexBits) for every value. The two
-// may be the same slice.
-func Pack(keys, values []float64, indexBits uint) {
-	keys = keys[:len(values)]
-	for i := packVectors(keys, values, indexMask(indexBits)); i < len(values); i++ {
-		keys[i] = Key(values[i], i, indexBits)
-	}
-}
-
 // Unpack sets indices[i] = Index(keys[i], indexBits) for every key.
 func Unpack(indices []int32, keys []float64, indexBits uint) {
 	indices = indices[:len(keys)]

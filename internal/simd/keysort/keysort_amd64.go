@@ -24,11 +24,6 @@ func halveBlocks(keys *float64, tail *float64, whole int, end int, stride int)
 //go:noescape
 func finishBlocks(keys *float64, tail *float64, whole int, end int)
 
-// packAVX2 is Pack for a multiple of four values.
-//
-//go:noescape
-func packAVX2(keys *float64, values *float64, n int, mask uint64)
-
 // unpackAVX2 is Unpack for a multiple of four keys.
 //
 //go:noescape

@@ -511,61 +511,6 @@ test:
 	VZEROUPPER
 	RET
 
-// func packAVX2(keys *float64, values *float64, n int, mask uint64)
-// Requires: AVX, AVX2
-TEXT ·packAVX2(SB), NOSPLIT, $0-32
-	MOVQ         keys+0(FP), AX
-	MOVQ         values+8(FP), CX
-	VBROADCASTSD mask+24(FP), Y0
-	VMOVUPD      highest<>+0(SB), Y1
-	VMOVUPD      lowest<>+0(SB), Y2
-	VMOVUPD      indices<>+0(SB), Y3
-	VMOVUPD      step<>+0(SB), Y4
-	VXORPD       Y5, Y5, Y5
-	MOVQ         n+16(FP), DX
-	XORQ         BX, BX
-	JMP          test
-
-loop:
-	VADDPD  (CX)(BX*8), Y5, Y6
-	VMINPD  Y1, Y6, Y6
-	VMAXPD  Y2, Y6, Y6
-	VANDNPD Y6, Y0, Y6
-	VORPD   Y3, Y6, Y6
-	VMOVUPD Y6, (AX)(BX*8)
-	VPADDQ  Y4, Y3, Y3
-	ADDQ    $0x00000004, BX
-
-test:
-	CMPQ BX, DX
-	JLT  loop
-	VZEROUPPER
-	RET
-
-DATA highest<>+0(SB)/8, $0x7fefffffffffffff
-DATA highest<>+8(SB)/8, $0x7fefffffffffffff
-DATA highest<>+16(SB)/8, $0x7fefffffffffffff
-DATA highest<>+24(SB)/8, $0x7fefffffffffffff
-GLOBL highest<>(SB), RODATA|NOPTR, $32
-
-DATA lowest<>+0(SB)/8, $0xffefffffffffffff
-DATA lowest<>+8(SB)/8, $0xffefffffffffffff
-DATA lowest<>+16(SB)/8, $0xffefffffffffffff
-DATA lowest<>+24(SB)/8, $0xffefffffffffffff
-GLOBL lowest<>(SB), RODATA|NOPTR, $32
-
-DATA indices<>+0(SB)/8, $0x0000000000000000
-DATA indices<>+8(SB)/8, $0x0000000000000001
-DATA indices<>+16(SB)/8, $0x0000000000000002
-DATA indices<>+24(SB)/8, $0x0000000000000003
-GLOBL indices<>(SB), RODATA|NOPTR, $32
-
-DATA step<>+0(SB)/8, $0x0000000000000004
-DATA step<>+8(SB)/8, $0x0000000000000004
-DATA step<>+16(SB)/8, $0x0000000000000004
-DATA step<>+24(SB)/8, $0x0000000000000004
-GLOBL step<>(SB), RODATA|NOPTR, $32
-
 // func unpackAVX2(indices *int32, keys *float64, n int, mask uint64)
 // Requires: AVX, AVX2
 TEXT ·unpackAVX2(SB), NOSPLIT, $0-32

@@ -63,10 +63,8 @@ func TestKernelsMatchTheirDefinitions(t *testing.T) {
 					want[i] = Key(values[i], i, bits)
 				}
 				keys := guarded(t, n, math.NaN())
-				Pack(keys, values, bits)
-				requireSameBits(t, want, keys)
-				Pack(values, values, bits)
-				requireSameBits(t, want, values)
+				copy(keys, want)
+				copy(values, want)
 
 				Sort(keys)
 				slices.Sort(want)
@@ -140,7 +138,6 @@ func TestNothingAllocates(t *testing.T) {
 	require.Zero(t, testing.AllocsPerRun(10, func() {
 		var keys [100]float64
 		var indices [100]int32
-		Pack(keys[:], keys[:], 7)
 		Sort(keys[:])
 		Unpack(indices[:], keys[:], 7)
 		NearTies(indices[:], keys[:], 0, 0)

@@ -24,13 +24,6 @@ func vectorPart(n int) int {
 	return n &^ (lanes - 1)
 }
 
-func packVectors(keys, values []float64, mask uint64) (done int) {
-	if done = vectorPart(len(values)); done > 0 {
-		packAVX2(&keys[0], &values[0], done, mask)
-	}
-	return done
-}
-
 func unpackVectors(indices []int32, keys []float64, mask uint64) (done int) {
 	if done = vectorPart(len(keys)); done > 0 {
 		unpackAVX2(&indices[0], &keys[0], done, mask)

@@ -4,8 +4,6 @@ package keysort
 
 // Without the assembly, all of the work is left to the callers' Go loops.
 
-func packVectors(_, _ []float64, _ uint64) (done int) { return 0 }
-
 func unpackVectors(_ []int32, _ []float64, _ uint64) (done int) { return 0 }
 
 func nearTieVectors(_ []int32, _ []float64, _, _ float64) (done, found int) { return 0, 0 }

@@ -20,7 +20,6 @@ func main() {
 	build.ConstraintExpr("!purego")
 	bounds := pivotBounds()
 	for d := 1; d <= maxUnknowns; d++ {
-		batch(d, bounds)
 		walk(d, bounds)
 	}
 	build.Generate()
@@ -67,22 +66,6 @@ func eachGroup(m *matrices, fill func(k reg.Register)) {
 	build.Store(found, build.Return("found"))
 	build.VZEROUPPER()
 	build.RET()
-}
-
-func batch(d int, bounds operand.Mem) {
-	function("batch", d, "func(unproved *int32, entries *float64, stride, count int, shift *float64, shrink float64) (done, found int)",
-		"Batch for a positive multiple of four matrices")
-	m := newMatrices(d, bounds)
-	entries, stride := argument("entries"), argument("stride")
-	build.SHLQ(operand.U8(3), stride)
-	eachGroup(m, func(k reg.Register) {
-		address := build.GP64()
-		build.LEAQ(operand.Mem{Base: entries, Index: k, Scale: 8}, address)
-		for e := range m.entries {
-			m.set(e, scratch[0], func(to reg.VecPhysical) { build.VMOVUPD(operand.Mem{Base: address}, to) })
-			build.ADDQ(stride, address)
-		}
-	})
 }
 
 func walk(d int, bounds operand.Mem) {

@@ -16,26 +16,6 @@ func element(base, index reg.Register, size uint8) operand.Mem {
 	return operand.Mem{Base: base, Index: index, Scale: size}
 }
 
-func pack() {
-	function("packAVX2", "func(keys, values *float64, n int, mask uint64)", "is Pack for a multiple of four values.")
-	keys, values, mask := argument("keys"), argument("values"), spread("mask")
-	highest := constant("highest", math.Float64bits(math.MaxFloat64))
-	lowest := constant("lowest", math.Float64bits(-math.MaxFloat64))
-	indices, step, zero := constant("indices", 0, 1, 2, 3), constant("step", lanes), build.YMM()
-	build.VXORPD(zero, zero, zero)
-	count(argument("n"), lanes, func(i reg.Register) {
-		v := build.YMM()
-		build.VADDPD(element(values, i, 8), zero, v) // turns −0 into +0
-		build.VMINPD(highest, v, v)                  // takes highest for NaN
-		build.VMAXPD(lowest, v, v)
-		build.VANDNPD(v, mask, v)
-		build.VORPD(indices, v, v)
-		build.VMOVUPD(v, element(keys, i, 8))
-		build.VPADDQ(step, indices, indices)
-	})
-	leave()
-}
-
 func unpack() {
 	function("unpackAVX2", "func(indices *int32, keys *float64, n int, mask uint64)", "is Unpack for a multiple of four keys.")
 	indices, keys, mask := argument("indices"), argument("keys"), spread("mask")

@@ -18,7 +18,6 @@ func main() {
 	exchangeBlocks("mirrorBlocks", true)
 	exchangeBlocks("halveBlocks", false)
 	finishBlocks()
-	pack()
 	unpack()
 	nearTies()
 	build.Generate()
