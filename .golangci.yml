@@ -13,6 +13,10 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      # avo programs read as assembly when its instructions are dot-imported.
+      - path: internal/simd/gen/
+        text: dot-imports
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0
