@@ -102,7 +102,7 @@ func TestLargestReferenceValueIsReached(t *testing.T) {
 	if testing.Short() {
 		t.Skip("long under the race detector")
 	}
-	got, err := logistic.Solve(t.Context(), paperProblem(t, "wdbc-n500.csv", 30, 0.24858432393688765), logistic.Options{Gap: 0.6})
+	got, err := logistic.Solve(t.Context(), paperProblem(t, "wdbc-n500.csv", 30, 0.24858432393688765), logistic.Options{Gap: 0.3})
 	require.NoError(t, err)
 	require.LessOrEqual(t, got.Objective, 6.15120529)
 	require.GreaterOrEqual(t, got.LowerBound, 4.3)

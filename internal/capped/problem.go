@@ -143,7 +143,7 @@ func (p *Problem) Resolution(theta []float64) float64 {
 			moved += float64(math.Abs(float64(col[i]*theta[j])) * 0x1p-52)
 		}
 		if p.Keep == 0 {
-			most = 0x1p-18 * p.Price[i]
+			most = 0x1p-10 * p.Price[i]
 		}
 		lost += min(float64(moved*moved)/p.divisor(i), most)
 	}
