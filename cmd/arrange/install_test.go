@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -133,5 +134,27 @@ func TestAnotherModuleImportsOnlyTheSolver(t *testing.T) {
 	require.Contains(t, linked, modulePath+"/lts")
 	for _, heavy := range []string{"gonum.org/v1/plot", "excelize", "golang.org/x/term", "golang.org/x/image", "html/template", "internal/table"} {
 		require.NotContains(t, linked, heavy)
+	}
+}
+
+func TestBothKindsOfBuildPrintOneSolution(t *testing.T) {
+	o := newOutside(t)
+	plain := filepath.Join(o.dir, "purego.exe")
+	o.run("go", "build", "-C", testkit.Root(t), "-buildvcs=false", "-tags", "purego", "-o", plain, "./cmd/arrange")
+	timeless := func(output string) string {
+		return regexp.MustCompile(`"seconds": ?[^,}\s]+`).ReplaceAllString(strings.TrimSpace(output), "")
+	}
+	for _, command := range []string{
+		"-method sweep -raw -lambda 2 hbk.csv", "-d 6 diabetes.csv", "-keep 40 hbk.csv", "-keep 13 -method rows wood.csv",
+		"-model huber salinity.csv", "-model logistic -d 3 wdbc-5col.csv", "-model logistic wdbc-n100.csv",
+		"-model bipartite bipartite.json", "-model qp signal.json",
+	} {
+		args := append([]string{"-json"}, strings.Fields(command)...)
+		args[len(args)-1] = testkit.Testdata(t, args[len(args)-1])
+		want := timeless(o.run(plain, append(args, "-workers", "1")...))
+		require.Contains(t, want, `"optimal"`)
+		for _, workers := range []string{"1", "5"} {
+			require.Equal(t, want, timeless(invokeWith(t.Context(), "", append(args, "-workers", workers)...).stdout), command)
+		}
 	}
 }
