@@ -56,16 +56,16 @@ type finding struct {
 	bound     float64
 	undecided int
 	isWhole   bool // rather than from a sample
-	// reach estimates the best bound that more rounds could give.
-	reach float64
+	// reach estimates the best bound that more rounds could give, and doubt is its
+	// sampling error.
+	reach, doubt float64
 }
 
 // The most rounds of improvement on one block, and on a longer list. More rounds
 // make fewer boxes, but take longer in all.
 const blockRounds, longRounds = 10, 5
 
-// bound returns a proved lower bound on the box. If a sample of its rows says that
-// none would close it, that is just Q's floor.
+// bound returns a proved lower bound on the box, which may be just Q's floor.
 func (e *explorer) bound(n *node) finding {
 	e.spanned, e.witness.tag = -1, tagFloor
 	e.setBase(n.list)
@@ -77,19 +77,15 @@ func (e *explorer) bound(n *node) finding {
 	case e.box.isCone() && !e.problem.Loss.Radial():
 		return e.boundByRanges(n)
 	case n.list.count <= blockRows:
-		return e.improve(n, n.list.count, blockRounds)
+		return e.improve(n, n.list.count, blockRounds, 0)
 	}
-	estimate := e.improve(n, blockRows, blockRounds)
-	// A task's own box is always proved, so that the overall bound keeps rising.
-	if e.witness.tag = tagFloor; estimate.reach < e.cutoff() && n.depth > 0 {
-		return finding{bound: e.problem.Q.Floor, undecided: estimate.undecided * n.list.count / blockRows}
-	}
-	return e.improve(n, n.list.count, longRounds)
+	return e.boundBySamples(n)
 }
 
 // improve bounds the box from its first count rows, moving the guess towards the
-// relaxation's minimizer until the box closes or plainly will not.
-func (e *explorer) improve(n *node, count, rounds int) finding {
+// relaxation's minimizer until the box closes or plainly will not. If they are a
+// sample, shift is what it is known to fall short by.
+func (e *explorer) improve(n *node, count, rounds int, shift float64) finding {
 	found := finding{bound: e.problem.Q.Floor, isWhole: count == n.list.count}
 	e.cube.start(e.guess)
 	for round := 0; ; round++ {
@@ -111,10 +107,10 @@ func (e *explorer) improve(n *node, count, rounds int) finding {
 			value += float64(e.model.row(j)[j]*variance) / 2
 		}
 		value = e.objective(value)
-		if found.reach = value + float64(sums.doubt*e.unit); e.isSpectral() && sums.undecided > 0 {
+		if found.reach, found.doubt = value, float64(sums.doubt*e.unit); e.isSpectral() && sums.undecided > 0 {
 			found.reach -= (value - found.bound) / 4
 		}
-		if found.bound >= e.cutoff() || !(found.reach >= e.cutoff()) || round+1 == rounds || e.task.Stopped() {
+		if found.bound+shift >= e.cutoff()+found.doubt || !(found.reach+shift+found.doubt >= e.cutoff()) || round+1 == rounds || e.task.Stopped() {
 			return found
 		}
 		e.advance(n, round, sums.undecided == 0)

@@ -43,6 +43,7 @@ type node struct {
 	undecided, stalled int
 	threshold          float64 // with Keep, the one that served best
 	damping            float64
+	calibration
 }
 
 func newExplorer(s *space) *explorer {

@@ -74,7 +74,7 @@ func (e *explorer) pass(n *node, count int) sums {
 		boxrows.Gram(e.sum.hessian, e.block[:e.d], e.rows.Curve, e.scratch)
 	}
 	if count < n.list.count {
-		out.doubt = sampleDoubt * scale * e.sampleError(totals.Value)
+		out.doubt = scale * e.sampleDoubt(count)
 	}
 	e.work += e.passWork(count)
 
@@ -96,15 +96,6 @@ func (e *explorer) pass(n *node, count int) sums {
 	out.slack += float64(0x1p-1000 * e.perLoss * width * width) // products that underflow
 	out.loss = float64(scale*out.loss) - refund
 	return out
-}
-
-// sampleDoubt is how many standard errors a sample may fall short of closing a box,
-// and still have all rows read.
-const sampleDoubt = 1.5
-
-// sampleError returns the standard error of the sum of the current block's values.
-func (e *explorer) sampleError(sum float64) float64 {
-	return math.Sqrt(max(0, e.product(e.rows.Value, e.rows.Value)-sum*sum/blockRows))
 }
 
 // minorize gives each row of the current block its parabola.

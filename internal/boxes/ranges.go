@@ -19,13 +19,15 @@ func (e *explorer) boundByRanges(n *node) finding {
 	for from := 0; from < count && bound(total) < e.cutoff(); from += blockRows {
 		block := e.leastLosses(n.list, from)
 		e.work += e.passWork(len(e.rows.Mid))
-		if from == 0 && count > blockRows && n.depth > 0 {
-			if hope := float64((block + float64(sampleDoubt*e.sampleError(block))) * float64(count) / blockRows); bound(total+hope) < e.cutoff() {
+		if from == 0 && count > blockRows && n.depth > 0 && n.vetoes < e.d {
+			if hope := float64((block + e.sampleDoubt(blockRows)) * float64(count) / blockRows); bound(total+hope) < e.cutoff() {
+				n.vetoes++
 				return finding{bound: e.problem.Q.Floor, undecided: count}
 			}
 		}
 		total += block
 	}
+	n.vetoes = 0
 	e.keepWitness(0)
 	e.witness.tag = tagRanges
 	return finding{bound: bound(total), undecided: count}

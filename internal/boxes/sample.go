@@ -1,0 +1,47 @@
+package boxes
+
+import "math"
+
+// A long list is first bounded from its first block, and then from eight times as
+// many rows, and so on. A sample that says the box will not close vetoes the rest.
+
+// calibration is what the boxes above have learnt about a list's samples. All boxes
+// share those, so one that happened to be low would veto every box near the optimum.
+type calibration struct {
+	sampled *list
+	// shortfall is how far each sample was below all rows, when they were last read.
+	shortfall [8]float64
+	vetoes    int // since then
+}
+
+func (e *explorer) boundBySamples(n *node) finding {
+	if n.sampled != n.list {
+		n.calibration = calibration{sampled: n.list, vetoes: n.vetoes}
+	}
+	// A task's own box is always proved, so that the overall bound keeps rising.
+	mayVeto := n.depth > 0 && n.vetoes <= e.d
+	var reaches [len(n.shortfall)]float64
+	for level, count, rounds := 0, blockRows, blockRounds; level == 0 || count <= n.list.count/4; level, count, rounds = level+1, 8*count, longRounds {
+		estimate := e.improve(n, count, rounds, n.shortfall[level])
+		e.witness.tag, reaches[level] = tagFloor, estimate.reach
+		if mayVeto && estimate.reach+n.shortfall[level]+estimate.doubt < e.cutoff() {
+			n.vetoes++
+			return finding{bound: e.problem.Q.Floor, undecided: int(float64(estimate.undecided) * float64(n.list.count) / float64(count))}
+		}
+	}
+	found := e.improve(n, n.list.count, longRounds, 0)
+	n.vetoes = 0
+	for level, reach := range reaches {
+		if n.shortfall[level] = found.reach - reach; !(math.Abs(n.shortfall[level]) <= math.MaxFloat64) {
+			n.shortfall[level] = 0
+		}
+	}
+	return found
+}
+
+// sampleDoubt returns most of the standard error of the sum of count rows' values,
+// judged by the current block's.
+func (e *explorer) sampleDoubt(count int) float64 {
+	sum := e.total(e.rows.Value)
+	return 0.7 * math.Sqrt(max(0, e.product(e.rows.Value, e.rows.Value)-sum*sum/blockRows)*float64(count/blockRows))
+}
