@@ -69,8 +69,8 @@ const blockRounds, longRounds = 10, 5
 func (e *explorer) bound(n *node) finding {
 	e.spanned, e.witness.tag = -1, tagFloor
 	e.setBase(n.list)
-	e.recall(n.depth)
-	defer e.remember(n.depth)
+	e.recall(n.hint)
+	defer e.remember(n)
 	switch {
 	case e.problem.Q.Floor >= e.cutoff():
 		return finding{bound: e.problem.Q.Floor}

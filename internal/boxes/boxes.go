@@ -34,7 +34,7 @@ func Start(_ context.Context, p *capped.Problem, best search.Candidate, _ int) (
 	boxes := roots(len(f.axes))
 	regions := make([]search.Region, len(boxes))
 	for i, b := range boxes {
-		if regions[i] = (search.Region{Key: b.key(0), Bound: p.Q.Floor, Share: 0.75}); i > 0 {
+		if regions[i] = (search.Region{Key: b.key(history{}), Bound: p.Q.Floor, Share: 0.75}); i > 0 {
 			regions[i].Share = 0.25 / float64(len(boxes)-1)
 		}
 	}

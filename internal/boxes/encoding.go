@@ -58,22 +58,30 @@ func decodeFrame(data []byte, columns int) (frame, error) {
 	return f, nil
 }
 
-// key lists the box's lower ends, its upper ends, and how long it has stalled.
-func (b box) key(stalled int) []byte { return encode(b.lo, b.hi, []float64{float64(stalled)}) }
+// history is what a deferred box keeps of the search above it. It changes no bound.
+type history struct {
+	stalled int
+	hint    []float64 // empty, or where its parent's bound was weakest
+}
 
-func decodeBox(key []byte, d int) (b box, stalled int, err error) {
+// key lists the box's lower ends, its upper ends, and its history.
+func (b box) key(past history) []byte {
+	return encode(b.lo, b.hi, []float64{float64(past.stalled)}, past.hint)
+}
+
+func decodeBox(key []byte, d int) (b box, past history, err error) {
 	numbers := decode(key)
-	if len(numbers) != 2*d+3 {
-		return box{}, 0, errDamaged
+	if len(numbers) != 2*d+3 && len(numbers) != 3*d+3 {
+		return box{}, history{}, errDamaged
 	}
 	b = box{lo: numbers[:d+1], hi: numbers[d+1 : 2*d+2]}
 	for j := range b.lo {
 		if b.lo[j] > b.hi[j] {
-			return box{}, 0, errDamaged
+			return box{}, history{}, errDamaged
 		}
 	}
 	if b.lo[d] < 0 || b.hi[d] <= 0 || b.hi[d] > 1 || b.fixedAxis() < 0 {
-		return box{}, 0, errDamaged
+		return box{}, history{}, errDamaged
 	}
-	return b, int(max(0, min(numbers[2*d+2], 1e6))), nil
+	return b, history{stalled: int(max(0, min(numbers[2*d+2], 1e6))), hint: numbers[2*d+3:]}, nil
 }

@@ -23,7 +23,7 @@ type explorer struct {
 
 	lists lists
 	bounder
-	// hints holds, for each depth, where the last bound there was weakest.
+	// hints is the memory of the nodes' hints, by depth.
 	hints        [][]float64
 	work, budget float64
 	// isAtFloor says whether an incumbent of the value judged is as near to Q's
@@ -43,6 +43,8 @@ type node struct {
 	undecided, stalled int
 	threshold          float64 // with Keep, the one that served best
 	damping            float64
+	// hint, if set, is where the parent's bound was weakest.
+	hint []float64
 	calibration
 }
 
@@ -57,13 +59,13 @@ func newExplorer(s *space) *explorer {
 // A full turn is turnWork, in about the multiplications done. Any turn also lasts
 // for turnPasses over all rows, since it begins with some.
 const (
-	turnWork   = 4e7
+	turnWork   = 1e8
 	turnPasses = 12
 )
 
 // Explore implements search.Explorer.
 func (e *explorer) Explore(task *search.Task) {
-	b, stalled, err := decodeBox(task.Region.Key, e.d)
+	b, past, err := decodeBox(task.Region.Key, e.d)
 	if err != nil {
 		task.Close(task.Region.Bound)
 		return
@@ -76,7 +78,7 @@ func (e *explorer) Explore(task *search.Task) {
 		e.leaveOpen()
 		return
 	}
-	e.visit(node{list: e.enter(b), bound: task.Region.Bound, share: task.Region.Share, stalled: stalled, undecided: -1, damping: 0.25})
+	e.visit(node{list: e.enter(b), bound: task.Region.Bound, share: task.Region.Share, stalled: past.stalled, hint: past.hint, undecided: -1, damping: 0.25})
 }
 
 // enter makes b the current box, and returns all rows in its order of coordinates.
@@ -140,7 +142,7 @@ func (e *explorer) visit(n node) {
 	}
 	n.bound, n.undecided = max(n.bound, found.bound), found.undecided
 	if hull, isSnug := e.box.hull(); isSnug {
-		n.depth++
+		n.depth, n.hint = n.depth+1, nil
 		e.record(tagHull)
 		e.recordBox(hull)
 		e.postpone(hull, n)
@@ -171,7 +173,7 @@ func (e *explorer) split(n node, side int) {
 	axis := e.axis[side]
 	cut := e.box.lo[axis]/2 + e.box.hi[axis]/2
 	ends := []*float64{&e.box.hi[axis], &e.box.lo[axis]}
-	isHighFirst := e.hints[n.depth-1][side] > e.centre[side]
+	isHighFirst := n.hint[side] > e.centre[side]
 	if e.recordSplit(axis, isHighFirst); isHighFirst {
 		slices.Reverse(ends)
 	}
@@ -201,7 +203,7 @@ func (e *explorer) canWait(n node) bool {
 }
 
 func (e *explorer) postpone(b box, n node) {
-	e.task.Defer(search.Region{Key: b.key(n.stalled), Bound: n.bound, Share: n.share, Depth: e.task.Region.Depth + int32(n.depth)})
+	e.task.Defer(search.Region{Key: b.key(history{n.stalled, n.hint}), Bound: n.bound, Share: n.share, Depth: e.task.Region.Depth + int32(n.depth)})
 }
 
 // offer proposes the point x of the box, whose sides are scaled to [−1, 1].

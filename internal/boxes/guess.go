@@ -3,21 +3,22 @@ package boxes
 import "math"
 
 // recall starts the guess where the parent's bound was weakest.
-func (e *explorer) recall(depth int) {
+func (e *explorer) recall(hint []float64) {
 	for j := range e.guess {
-		if e.guess[j] = 0; depth > 0 {
-			e.guess[j] = clamp((e.hints[depth-1][j]-e.centre[j])/e.half[j], -1, 1) * 0.9
+		if e.guess[j] = 0; len(hint) > 0 {
+			e.guess[j] = clamp((hint[j]-e.centre[j])/e.half[j], -1, 1) * 0.9
 		}
 	}
 	e.setVariance()
 }
 
-func (e *explorer) remember(depth int) {
-	if depth == len(e.hints) {
+func (e *explorer) remember(n *node) {
+	if n.depth == len(e.hints) {
 		e.hints = append(e.hints, make([]float64, e.d))
 	}
+	n.hint = e.hints[n.depth]
 	for j, x := range e.guess {
-		e.hints[depth][j] = e.centre[j] + float64(x*e.half[j])
+		n.hint[j] = e.centre[j] + float64(x*e.half[j])
 	}
 }
 
