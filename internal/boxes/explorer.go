@@ -137,6 +137,9 @@ func (e *explorer) visit(n node) {
 	if e.task.Prove && found.bound > n.bound {
 		defer e.dropUnused(e.bequeath())
 	}
+	if e.isSpectral() && found.isWhole && found.bound <= e.problem.Q.Floor {
+		copy(n.hint, e.centre) // a guess that proved nothing misleads the choice of sides
+	}
 	if n.stalled++; found.undecided < n.undecided {
 		n.stalled = 0
 	}
