@@ -101,7 +101,7 @@ func sweepLiteralSolve(rows []r3.Vector, y []float64, pattern sweepPattern) (val
 	return value - scaled.Dot(moment)/u.Dot(v.Cross(w))/2
 }
 
-// The stored patterns grow as n³, and at n = 200 they fill most of a gigabyte.
+// The stored patterns grow as n³, and at n = 200 they fill a gigabyte.
 // Both sides run on one core.
 func BenchmarkSweepAgainstLiteralMethod(b *testing.B) {
 	x, y := gaussian(sweepSize(200), 3, 0.1, 1)

@@ -43,7 +43,7 @@ func (e *explorer) leastLosses(rows *list, from int) float64 {
 	e.problem.Loss.Eval(r.Mean, r.Value, r.Slope, r.Curve)
 	for i, mid := range r.Mid {
 		// Further out, the loss only grows if it grows outward at that end.
-		if !(math.Abs(mid) > r.Radius[i] && r.Slope[i]*mid > 0) {
+		if !(math.Abs(mid) > r.Radius[i] && r.Slope[i]*mid > 0) || math.IsInf(mid, 0) {
 			r.Value[i] = 0
 		} else if r.Value[i] > r.Threshold[i] {
 			r.Value[i] = r.Threshold[i]
