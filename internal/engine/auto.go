@@ -39,6 +39,8 @@ func rowsAreQuicker(p *capped.Problem) bool {
 	switch {
 	case d > 24:
 		return true
+	case d >= 8 && n <= 5*p.D(): // so few rows that boxes find valleys everywhere
+		return true
 	case d < 4 || n > 2000 || n == 0:
 		return false
 	}
